@@ -20,8 +20,10 @@ METHODS = NBody(asteroids=True), NBody(asteroids=True, relativity="sun"), NBody(
 print("body, years,", *METHODS, "ASSIST with asteroids, and without", sep=" | ")
 for name in CASES:
     orbit, case = horizons_case(SHARED, name)
-    flights = (orbit.propagate(tdb(case["jd_tdb"]), method).r.to_value(u.km) for method in METHODS)
-    misses = [np.linalg.norm(r - case["position_km"], axis=-1).max() for r in flights]
+    trajectories = (
+        orbit.propagate(tdb(case["jd_tdb"]), method).r.to_value(u.km) for method in METHODS
+    )
+    misses = [np.linalg.norm(r - case["position_km"], axis=-1).max() for r in trajectories]
     misses += [case["assist_km"], case["assist_without_asteroids_km"]]
     years = np.ptp([*case["jd_tdb"], case["epoch_jd_tdb"]]) / 365.25
     print(f"{name:12}{years:6.1f}", *(f"{miss:10.3g}" for miss in misses))

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from orbitivp.io.designations import pack
+from orbitivp.io.designations.packing import pack
 
 HEADER = (
     "MINOR PLANET CENTER ORBIT DATABASE (MPCORB): generated, with no real body in it\n\n"

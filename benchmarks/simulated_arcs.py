@@ -13,7 +13,7 @@ import numpy as np
 from orbitivp import OrbitError, OrbitWarning, fit
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from tests.fit.simulation import CHI2_95, KINDS, chi2_of_truth, short_arc
+from tests.determination.simulation import CHI2_95, KINDS, chi2_of_truth, short_arc
 
 
 def outcome(seed):

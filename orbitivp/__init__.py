@@ -23,14 +23,34 @@ if TYPE_CHECKING:
     from orbitivp.propagation.nbody import NBody as NBody
     from orbitivp.propagation.recurrence import Recurrence as Recurrence
     from orbitivp.solar_system.bodies import Earth as Earth
+    from orbitivp.solar_system.bodies import Jupiter as Jupiter
+    from orbitivp.solar_system.bodies import Mars as Mars
+    from orbitivp.solar_system.bodies import Mercury as Mercury
+    from orbitivp.solar_system.bodies import Moon as Moon
+    from orbitivp.solar_system.bodies import Neptune as Neptune
+    from orbitivp.solar_system.bodies import Saturn as Saturn
     from orbitivp.solar_system.bodies import Sun as Sun
+    from orbitivp.solar_system.bodies import Uranus as Uranus
+    from orbitivp.solar_system.bodies import Venus as Venus
     from orbitivp.solar_system.planes import Planes as Planes
 
 __version__ = "0.1.0"
 
+_BODIES = (
+    "Sun",
+    "Mercury",
+    "Venus",
+    "Earth",
+    "Moon",
+    "Mars",
+    "Jupiter",
+    "Saturn",
+    "Uranus",
+    "Neptune",
+)
 # Each name is imported on first use, so that `orbitivp --help` does not wait for numba.
 _HOMES = {
-    "Earth": "solar_system.bodies",
+    **dict.fromkeys(_BODIES, "solar_system.bodies"),
     "Kepler": "propagation.kepler",
     "NBody": "propagation.nbody",
     "NonGrav": "orbit.nongrav",
@@ -38,7 +58,6 @@ _HOMES = {
     "OrbitError": "errors",
     "OrbitWarning": "errors",
     "Planes": "solar_system.planes",
-    "Sun": "solar_system.bodies",
     "Recurrence": "propagation.recurrence",
     "compare": "propagation.comparison",
     "read_observations": "io.astrometry",

@@ -12,9 +12,9 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import warn
 from orbitivp.kernels import kepler
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit.checks import common_shape, plain, require
 from orbitivp.orbit.elements import half_angle, p_over_r, signed_angle, stumpff_c3
 
@@ -133,8 +133,9 @@ def M_to_nu_series(M: u.Quantity, ecc: u.Quantity) -> u.Quantity:
     angle, e = _elliptic(M, "M", ecc)
     if np.any(e > _SERIES_LIMIT):
         warn(
+            "series-range",
             f"the series holds for ecc up to {_SERIES_LIMIT}; at {e.max():.3g} it may be "
-            f"{np.degrees(4 / 3 * e.max() ** 3):.2g} degrees off or more. M_to_nu is exact."
+            f"{np.degrees(4 / 3 * e.max() ** 3):.2g} degrees off or more. M_to_nu is exact.",
         )
     return _like(M, signed_angle(angle + 2 * e * np.sin(angle) + 1.25 * e**2 * np.sin(2 * angle)))
 

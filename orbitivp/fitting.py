@@ -10,15 +10,16 @@ import astropy.units as u
 import numpy as np
 from astropy.table import QTable, Table
 
-from orbitivp.determination.astrometry import ARCSEC
-from orbitivp.determination.dynamics import Dynamics
-from orbitivp.determination.observations import astrometry_of, check_columns, texts
+from orbitivp.arrays import Array
+from orbitivp.determination.least_squares.dynamics import Dynamics
+from orbitivp.determination.observations.optical import ARCSEC
+from orbitivp.determination.observations.optical_table import astrometry_of, check_columns, texts
 from orbitivp.determination.solution import Solution, solve
 from orbitivp.errors import OrbitError, warn
 from orbitivp.facade import Orbit
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.nongrav import SOLVABLE, NonGrav
+from orbitivp.orbit.nongrav import SOLVABLE, NonGrav, values_of
 from orbitivp.orbit.osculating import OsculatingOrbit
+from orbitivp.propagation.force_model import ephemeris_of
 from orbitivp.propagation.nbody import NBody
 from orbitivp.solar_system.bodies import name_of
 from orbitivp.solar_system.planes import Planes
@@ -66,8 +67,8 @@ class Fit:
         )
 
     def __repr__(self) -> str:
-        from orbitivp.plotting.cells import cells, with_errors
-        from orbitivp.plotting.summary import DEFINING, elements_table
+        from orbitivp.formatting.cells import cells, with_errors
+        from orbitivp.formatting.summary import DEFINING, elements_table
 
         table, names = elements_table(self.orbit), [*DEFINING[1:], *self.orbit.covariance_terms]
         shown = [name for name in table.colnames if name.removesuffix("_error") in names]
@@ -125,7 +126,7 @@ def fit(
     name = name or (start is not None and start.name) or ""
     dynamics = Dynamics(method, _law(law, terms, name, start), terms)
 
-    seen, rows = astrometry_of(observations, method._ephemeris)
+    seen, rows = astrometry_of(observations, ephemeris_of(method))
     solution = solve(seen, dynamics, start)
     _caution(solution, name, terms)
     orbit = Orbit._adopt(solution.orbit).change_plane(Planes.EARTH_ECLIPTIC)
@@ -176,11 +177,11 @@ def _law(
         if law is None and not terms:
             return None
         law = law or _LAWS["comet" if _COMET.match(name) else "asteroid"]
-    if not isinstance(law, NonGrav) or law._values.ndim != 1:
+    if not isinstance(law, NonGrav) or values_of(law).ndim != 1:
         raise OrbitError(f"law must be 'comet', 'asteroid' or one NonGrav; got {law!r}")
-    if terms == ("DT",) and not law._values[:3].any():
+    if terms == ("DT",) and not values_of(law)[:3].any():
         raise OrbitError("DT delays a force, so solve for A1, A2 or A3 with it")
-    return law._values
+    return values_of(law)
 
 
 def _caution(solution: Solution, name: str, terms: tuple[str, ...]) -> None:
@@ -189,13 +190,19 @@ def _caution(solution: Solution, name: str, terms: tuple[str, ...]) -> None:
     if solution.doubt:
         poor = used.mean() <= _POOR_SHARE or solution.scatter > _POOR_SCATTER
         advice = hint if poor else "Take it for one possibility only"
-        warn(f"{title} is not determined: {solution.doubt}. {advice}.")
+        warn("undetermined", f"{title} is not determined: {solution.doubt}. {advice}.", [name])
     elif used.mean() <= _POOR_SHARE:
-        warn(f"{title} fits only {used.sum():,} of {len(used):,} observations. {hint}.")
+        warn(
+            "poor-fit",
+            f"{title} fits only {used.sum():,} of {len(used):,} observations. {hint}.",
+            [name],
+        )
     elif solution.scatter > _POOR_SCATTER:
         warn(
+            "poor-fit",
             f"{title} misses the observations by {solution.scatter:.1f} times their errors, and "
-            f"its own errors are widened to match. {hint}."
+            f"its own errors are widened to match. {hint}.",
+            [name],
         )
 
 

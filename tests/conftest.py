@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -20,3 +21,13 @@ def shared():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop("the reference files in ../shared are absent")
     return SHARED
+
+
+@pytest.fixture(autouse=True)
+def _default_signals():
+    """A run in the background inherits an ignored SIGINT, and would pass that to its children."""
+    wanted = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+    previous = {number: signal.signal(number, handler) for number, handler in wanted.items()}
+    yield
+    for number, handler in previous.items():
+        signal.signal(number, handler)

@@ -39,7 +39,7 @@ def parse(argv: Sequence[str]) -> Namespace:
     """A command's arguments, among which files and options may come in any order."""
     if not argv or argv[0] not in COMMANDS:
         _without_command(argv)
-    module = import_module(f"{__name__}.{argv[0]}")
+    module = import_module(f"{__name__}.commands.{argv[0]}")
     parser = Parser(prog=f"orbitivp {argv[0]}", description=module.__doc__)
     parser.set_defaults(run=module.run, command=argv[0])
     module.add_arguments(parser)

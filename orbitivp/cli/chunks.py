@@ -15,11 +15,12 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from orbitivp import __version__
-from orbitivp.errors import OrbitError
+from orbitivp.errors import Notice, OrbitError
 from orbitivp.facade import Orbit
-from orbitivp.io.atomic import atomic_path
-from orbitivp.io.joining import join
-from orbitivp.io.output import write_table
+from orbitivp.io.files.atomic import atomic_path
+from orbitivp.io.tables.joining import join
+from orbitivp.io.tables.writing import write_table
+from orbitivp.orbit.value import raw
 
 _NO_BEARING = {"run", "file", "output", "overwrite", "scheduler", "chunk"}  # on the rows
 
@@ -54,12 +55,12 @@ class Chunks:
         """Whether the chunk from this body on is finished."""
         return self._path(start, "json").is_file()
 
-    def keep(self, start: int, table: QTable, messages: list[str]) -> None:
+    def keep(self, start: int, table: QTable, notices: list[Notice]) -> None:
         """Store a chunk's rows and warnings."""
         write_table(table, self._path(start, self._format), self._format, overwrite=True)
-        _save(self._path(start, "json"), {"rows": len(table), "warnings": messages})
+        _save(self._path(start, "json"), {"rows": len(table), "warnings": notices})
 
-    def finish(self, starts: range) -> list[str]:
+    def finish(self, starts: range) -> list[Notice]:
         """Join the chunks into the output and remove them. Return all their warnings."""
         records = {start: _load(self._path(start, "json")) for start in starts}
         filled = [start for start in starts if records[start]["rows"]] or starts[:1]
@@ -71,7 +72,7 @@ class Chunks:
         ):
             join([self._path(start, self._format) for start in filled], self._format, file)  # type: ignore[arg-type]
         self.discard()
-        return [message for record in records.values() for message in record["warnings"]]
+        return [_notice(saved) for record in records.values() for saved in record["warnings"]]
 
     def discard(self) -> None:
         """Remove the folder."""
@@ -86,8 +87,8 @@ def fingerprint(args: Namespace, orbits: Orbit, rows: Callable[..., Any]) -> str
 
     def parts() -> Iterator[Any]:
         said = sorted((k, v) for k, v in vars(args).items() if k not in _NO_BEARING)
-        yield repr([__version__, said, orbits.attractor, orbits.plane, orbits._terms]).encode()
-        yield from (orbits._state, *orbits._instant, *orbits._traits.values())
+        yield repr([__version__, said, orbits.attractor, orbits.plane, raw(orbits).terms]).encode()
+        yield from (raw(orbits).state, *raw(orbits).instant, *raw(orbits).traits.values())
         for value in (*getattr(rows, "args", ()), *getattr(rows, "keywords", {}).values()):
             if isinstance(value, Time):
                 yield from (value.jd1, value.jd2)
@@ -96,6 +97,11 @@ def fingerprint(args: Namespace, orbits: Orbit, rows: Callable[..., Any]) -> str
     for part in parts():
         digest.update(np.ascontiguousarray(part).view(np.uint8).data)
     return digest.hexdigest()
+
+
+def _notice(saved: str | list[Any]) -> Notice:
+    """A warning from a chunk's record. The first release stored only its text."""
+    return Notice(saved, (saved,)) if isinstance(saved, str) else Notice(*saved)
 
 
 def _load(path: Path) -> dict[str, Any]:

@@ -10,7 +10,7 @@ FORMATS = ("png", "pdf", "svg")
 
 def check(path: str, overwrite: bool, formats: tuple[str, ...] = FORMATS) -> str:
     """The format that a file's name implies. Call it before any long work."""
-    from orbitivp.io.atomic import check_target
+    from orbitivp.io.files.atomic import check_target
 
     format = Path(path).suffix.lower()[1:]
     if format not in formats:
@@ -31,7 +31,7 @@ def axes(rows: int = 1, **options: Any) -> Any:
 
 def save(ax: Any, path: str, overwrite: bool) -> None:
     """Write the whole figure that these axes are in, atomically."""
-    from orbitivp.io.atomic import open_output
+    from orbitivp.io.files.atomic import open_output
 
     format = check(path, overwrite)
     with open_output(path, overwrite) as file:

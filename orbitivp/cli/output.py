@@ -30,8 +30,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def check(args: Namespace) -> str:
     """The format to write. Call it before any long work: it refuses what can't be written."""
-    from orbitivp.io.atomic import check_target, suffix_of
-    from orbitivp.io.output import table_format
+    from orbitivp.io.files.atomic import check_target, suffix_of
+    from orbitivp.io.tables.writing import table_format
 
     files = [getattr(args, name, None) for name in _FILES]
     paths = [Path(file).expanduser().resolve() for file in files if file and file != "-"]
@@ -50,7 +50,7 @@ def check(args: Namespace) -> str:
 def write(table: "Table", args: Namespace, *, brief: Sequence[str] | None = None) -> None:
     """Write a table. As text it has only the `brief` columns, if those are named."""
     from orbitivp.cli import terminal
-    from orbitivp.io.output import write_table
+    from orbitivp.io.tables.writing import write_table
 
     format = check(args)
     if format != "text":
@@ -63,14 +63,14 @@ def write(table: "Table", args: Namespace, *, brief: Sequence[str] | None = None
 
 def with_setting(table: "Table", format: str) -> "Table":
     """A table of orbits that states its plane and centre in a format without metadata too."""
-    from orbitivp.io.saved import for_file
+    from orbitivp.io.tables.saved import for_file
 
     return for_file(table, format) if format in ("csv", "votable") else table
 
 
 def write_text(text: str, args: Namespace) -> None:
     """Write text that is ready for reading."""
-    from orbitivp.io.atomic import open_output
+    from orbitivp.io.files.atomic import open_output
 
     encoding = (args.output == "-" and sys.stdout.encoding) or "utf-8"
     with open_output(args.output, args.overwrite) as file:

@@ -12,6 +12,7 @@ from orbitivp.cli.messages import UsageError, tell
 if TYPE_CHECKING:
     from astropy.table import QTable
 
+    from orbitivp.errors import Notice
     from orbitivp.facade import Orbit
 
     Rows = Callable[[Orbit], QTable]
@@ -47,9 +48,8 @@ def run(
     `rows` must pickle. It gets the orbits in one dimension, all or any run of them, and gives
     about `rows_each` rows for each body, body by body. `brief` names the columns for a terminal.
     """
-    from orbitivp.errors import warn
-    from orbitivp.io.atomic import is_stream
-    from orbitivp.propagation.executors import digest
+    from orbitivp.errors import issue_merged
+    from orbitivp.io.files.atomic import is_stream
 
     format, orbits = output.check(args), orbit.ravel()
     size, count = _chunk_size(args, orbits.size, rows_each), orbits.size * rows_each
@@ -58,13 +58,12 @@ def run(
         return
     long_text = format in ("ecsv", "csv") and count > _MOST_ROWS
     if long_text and args.output == "-":
-        messages = _pipe(args, orbits, rows, size, format)
+        notices = _pipe(args, orbits, rows, size, format)
     elif (long_text or format in ("fits", "parquet")) and not is_stream(args.output):
-        messages = _resumable(args, orbits, rows, size, format)
+        notices = _resumable(args, orbits, rows, size, format)
     else:
-        messages = _gather(args, orbits, rows, size, count, brief)
-    for message in digest(messages):
-        warn(message)
+        notices = _gather(args, orbits, rows, size, count, brief)
+    issue_merged(notices)
 
 
 def _chunk_size(args: Namespace, bodies: int, rows_each: int) -> int:
@@ -77,15 +76,15 @@ def _chunk_size(args: Namespace, bodies: int, rows_each: int) -> int:
 
 
 def _each(
-    args: Namespace, orbits: "Orbit", rows: "Rows", size: int, messages: list[str]
+    args: Namespace, orbits: "Orbit", rows: "Rows", size: int, notices: "list[Notice]"
 ) -> "Generator[QTable, None, None]":
-    """The chunks that have rows, or else one that has none. Their warnings go to `messages`."""
+    """The chunks that have rows, or else one that has none. Their warnings go to `notices`."""
     from orbitivp.cli.workers import tables
 
     some = False
     with closing(tables(orbits, rows, range(0, orbits.size, size), size, args.scheduler)) as found:
         for start, table, told in found:
-            messages += told
+            notices += told
             if len(table) or (not some and start + size >= orbits.size):
                 some = True
                 yield table
@@ -98,38 +97,40 @@ def _gather(
     size: int,
     count: int,
     brief: Sequence[str] | None,
-) -> list[str]:
+) -> "list[Notice]":
     from astropy.table import vstack
 
     from orbitivp.orbit.sizes import require_memory
 
     require_memory(count * _BYTES_A_ROW, f"{count:,} rows in this format")
-    messages: list[str] = []
-    first, *others = _each(args, orbits, rows, size, messages)
+    notices: list[Notice] = []
+    first, *others = _each(args, orbits, rows, size, notices)
     for table in others:
         table.meta = {}  # vstack would join lists in it end to end
     output.write(vstack([first, *others]), args, brief=brief)
-    return messages
+    return notices
 
 
-def _pipe(args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format: str) -> list[str]:
-    from orbitivp.io.atomic import open_output
-    from orbitivp.io.joining import joined_text
-    from orbitivp.io.output import write_table
+def _pipe(args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format: str) -> "list[Notice]":
+    from orbitivp.io.files.atomic import open_output
+    from orbitivp.io.tables.joining import joined_text
+    from orbitivp.io.tables.writing import write_table
 
     def text(table: "QTable") -> bytes:
         write_table(table, buffer := BytesIO(), format)
         return buffer.getvalue()
 
-    messages: list[str] = []
-    with closing(_each(args, orbits, rows, size, messages)) as found:
+    notices: list[Notice] = []
+    with closing(_each(args, orbits, rows, size, notices)) as found:
         for lines in joined_text(map(text, found), format):
             with open_output(args.output) as file:
                 file.write(lines)
-    return messages
+    return notices
 
 
-def _resumable(args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format: str) -> list[str]:
+def _resumable(
+    args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format: str
+) -> "list[Notice]":
     from orbitivp.cli.chunks import Chunks, fingerprint
     from orbitivp.cli.workers import tables
 
@@ -140,8 +141,8 @@ def _resumable(args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format
         tell("note", f"resuming with {len(starts) - len(left)} of {len(starts)} chunks done")
     try:
         with closing(tables(orbits, rows, left, chunks.size, args.scheduler)) as found:
-            for start, table, messages in found:
-                chunks.keep(start, table, messages)
+            for start, table, notices in found:
+                chunks.keep(start, table, notices)
     finally:
         if not any(map(chunks.has, starts)):
             chunks.discard()

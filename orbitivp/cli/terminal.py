@@ -9,7 +9,7 @@ import numpy as np
 from astropy.table import Table
 
 from orbitivp.cli.messages import printable
-from orbitivp.plotting.cells import Cells, cells, with_errors
+from orbitivp.formatting.cells import Cells, cells, with_errors
 
 _MOST_ROWS, _END_ROWS = 500, 20
 _KEYS = ("name", "time", "epoch", "method")  # what identifies a row

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from orbitivp.cli.messages import UsageError
 from orbitivp.cli.quantities import NUMBER, quantity
+from orbitivp.orbit.value import raw
 
 if TYPE_CHECKING:
     from astropy.time import Time
@@ -181,7 +182,7 @@ def _rejoined(words: list[str]) -> list[str]:
 
 
 def _epochs_differ(orbit: "Orbit") -> bool:
-    jd = orbit._instant.jd
+    jd = raw(orbit).instant.jd
     return bool(jd.size and jd.max() > jd.min())
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from astropy.table import QTable
 
 from orbitivp.cli.messages import tell
-from orbitivp.errors import OrbitError
+from orbitivp.errors import Notice, OrbitError
 from orbitivp.facade import Orbit
 from orbitivp.propagation.executors import results
 
@@ -23,7 +23,7 @@ def tables(
     starts: Sequence[int],
     size: int,
     scheduler: str | None,
-) -> Generator[tuple[int, QTable, list[str]], None, None]:
+) -> Generator[tuple[int, QTable, list[Notice]], None, None]:
     """For each start in turn, the rows and the warnings of so many bodies from there on."""
     tasks = (partial(rows, orbits[start : start + size]) for start in starts)
     left = sum(min(size, orbits.size - start) for start in starts)
@@ -32,12 +32,10 @@ def tables(
         _progress(orbits.size - left, orbits.size) as advance,
         closing(results(client, tasks, ahead=2 * threads + 2)) as done,
     ):
-        for start, (table, messages) in zip(starts, done, strict=True):
+        for start, (table, notices) in zip(starts, done, strict=True):
             if "index" in table.colnames:
                 table["index"] += start
-            if start:  # a body without a name is known by its place in the chunk
-                messages = [m.replace("body [", f"body [{start} + ") for m in messages]
-            yield start, table, messages
+            yield start, table, [notice.shifted(start) for notice in notices]
             advance(min(size, orbits.size - start))
 
 

@@ -7,19 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitivp.determination import outliers, verdict
-from orbitivp.determination.astrometry import Astrometry
-from orbitivp.determination.chart import Chart
-from orbitivp.determination.descent import KNEE, NO_KNEE, Trials, descend, excess
-from orbitivp.determination.dynamics import Dynamics
-from orbitivp.determination.growth import chart_for, grow, stretches
-from orbitivp.determination.neglect import neglected_covariance
-from orbitivp.determination.problem import Problem
-from orbitivp.determination.ranging import first_orbits
+from orbitivp.arrays import Array
+from orbitivp.determination import quality
+from orbitivp.determination.arc_extension import coordinates_for, extend_arc, stretches
+from orbitivp.determination.initial.ranging import first_orbits
+from orbitivp.determination.least_squares import outliers
+from orbitivp.determination.least_squares.attributable import Attributable
+from orbitivp.determination.least_squares.consider import consider_covariance
+from orbitivp.determination.least_squares.correction import KNEE, NO_KNEE, Trials, correct, excess
+from orbitivp.determination.least_squares.dynamics import Dynamics
+from orbitivp.determination.least_squares.problem import Problem
+from orbitivp.determination.observations.optical import Astrometry
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit.osculating import OsculatingOrbit
-from orbitivp.propagation.method import Target
+from orbitivp.orbit.value import evolve, raw
+from orbitivp.propagation.method import Target, states_at
 from orbitivp.solar_system.ephemeris import AU_DAY
 
 _SLACK = 1e-3  # what is left of the restraints when the observations can do without them
@@ -49,39 +51,42 @@ def solve(seen: Astrometry, dynamics: Dynamics, initial: OsculatingOrbit | None)
     part = problem.on(used)
 
     free = replace(part, restraint=_SLACK)
-    doubt = verdict.looseness(free, descend(free, best.points, NO_KNEE, rounds=0))
+    doubt = quality.looseness(free, correct(free, best.points, NO_KNEE, rounds=0))
     if not doubt:
-        freed = descend(free, best.points, NO_KNEE, enough=1e-6)
-        doubt = verdict.looseness(free, freed)
+        freed = correct(free, best.points, NO_KNEE, enough=1e-6)
+        doubt = quality.looseness(free, freed)
         if not (doubt or freed.settled[0]):
             doubt = "the fit does not converge"
         if not doubt:
             part, best = free, freed
 
-    variance, parameters = verdict.unit_variance(part, best), part.chart.parameters(best.points)
-    rivals = trials.points[1:][trials.cost[1:] < trials.cost[0] + verdict.AS_GOOD * variance]
-    gaps = part.chart.parameters(rivals) - parameters
+    variance, parameters = (
+        quality.unit_variance(part, best),
+        part.coordinates.parameters(best.points),
+    )
+    alternatives = trials.points[1:][trials.cost[1:] < trials.cost[0] + quality.AS_GOOD * variance]
+    gaps = part.coordinates.parameters(alternatives) - parameters
     if not doubt:
-        covariance = verdict.curved_covariance(part, best)
-        if verdict.lie_apart(covariance, gaps):
+        covariance = quality.curved_covariance(part, best)
+        if quality.lie_apart(covariance, gaps):
             doubt = "quite different orbits fit equally well"
-        elif verdict.is_unchecked(part):
+        elif quality.is_unchecked(part):
             doubt = "it rests on two nights far apart, and no third confirms it"
     if np.average(used, weights=seen.share) < _LEAST_SHARE:
         doubt = f"the best orbit fits only {used.sum():,} of {len(used):,} observations"
     elif variance > _WORST_SCATTER**2:
         doubt = f"the best orbit misses the observations by {variance**0.5:.0f} times their errors"
     if doubt:
-        covariance = verdict.broad_covariance(part, best, gaps)
+        covariance = quality.broad_covariance(part, best, gaps)
     else:
-        covariance += neglected_covariance(part, best)
+        covariance += consider_covariance(part, best)
 
-    orbit = dynamics.orbit(parameters[0], part.chart.epoch)
-    traits = {**orbit._traits, "covariance": (covariance + covariance.T) / 2}
+    orbit = dynamics.orbit(parameters[0], part.coordinates.epoch)
+    traits = {**raw(orbit).traits, "covariance": (covariance + covariance.T) / 2}
     errors = np.sqrt(np.diagonal(problem.seen.covariance, axis1=1, axis2=2))
     errors[used] /= np.sqrt(part.seen.share)[:, None]
-    residuals = problem.look(best.points, partials=False).residuals[0]
-    orbit = orbit._evolve(traits=traits, terms=dynamics.terms)
+    residuals = problem.residuals(best.points, partials=False).residuals[0]
+    orbit = evolve(orbit, traits=traits, terms=dynamics.terms)
     return Solution(orbit, residuals, errors, used, variance**0.5, doubt)
 
 
@@ -95,15 +100,15 @@ def _search(
     found: list[tuple[Problem, Trials]] = []
     most = _FEW_TRIES if seen.night.max() >= _MANY_NIGHTS else None
     for problem, rows, starts in islice(_starts(seen, plain, initial), most):
-        trials = grow(problem, rows, starts)
+        trials = extend_arc(problem, rows, starts)
         if trials is not None and dynamics.terms:
             problem, trials = _with_terms(problem, trials, dynamics)
         if trials is None:
             continue
         problem = replace(problem, dynamics=dynamics)
-        rates = problem.look(trials.points[:1], partials=False).rates[0]
+        rates = problem.residuals(trials.points[:1], partials=False).rates[0]
         timed = replace(problem, seen=seen.moving(rates))
-        trials = descend(timed, trials.points, KNEE)
+        trials = correct(timed, trials.points, KNEE)
         trials = trials.distinct(len(trials.cost), np.inf)
         if np.isfinite(trials.cost[0]):
             again = any(abs(trials.cost[0] - earlier.cost[0]) < 1 for _, earlier in found)
@@ -122,10 +127,12 @@ def _starts(
     """Rows to start on, each with a chart and with points to start from."""
     assert dynamics.method is not None
     for count, rows in enumerate(stretches(seen)):
-        problem, given = Problem(seen, chart_for(seen, rows), dynamics), np.empty((0, 6))
+        problem, given = Problem(seen, coordinates_for(seen, rows), dynamics), np.empty((0, 6))
         if initial is not None:
-            flight = dynamics.method._fly(initial, Target.at(initial, problem.chart.epoch))
-            given = problem.chart.points(flight.states[None] / AU_DAY)
+            trajectory = states_at(
+                dynamics.method, initial, Target.at(initial, problem.coordinates.epoch)
+            )
+            given = problem.coordinates.points(trajectory.states[None] / AU_DAY)
             given = given[np.isfinite(given).all(axis=-1)]
         if count == 0 and len(given) and len(rows) < len(seen):
             yield problem, np.arange(len(seen)), given
@@ -141,35 +148,40 @@ def _with_terms(
     rows = np.arange(rows[0], rows[-1] + 1) if len(rows) > 1 else np.arange(len(problem.seen))
     problem = replace(problem, dynamics=replace(problem.dynamics, terms=dynamics.terms))
     terms = np.tile(dynamics.law[dynamics.columns], (len(trials.points), 1))
-    return problem, grow(problem, rows, np.hstack([trials.points, terms]))
+    return problem, extend_arc(problem, rows, np.hstack([trials.points, terms]))
 
 
 def _recentred(problem: Problem, trials: Trials) -> tuple[Problem, Trials]:
     """The same orbits at the middle of the observations that fit, where errors are most linear."""
     knee = KNEE * float(excess(trials.squares[0], problem.seen.share))
-    chart = chart_for(problem.seen, np.flatnonzero(trials.squares[0] < knee))
-    points = _moved(problem, trials.points, chart)
+    coordinates = coordinates_for(problem.seen, np.flatnonzero(trials.squares[0] < knee))
+    points = _moved(problem, trials.points, coordinates)
     if np.isfinite(points[0]).all():
-        problem, points = replace(problem, chart=chart), points[np.isfinite(points).all(axis=-1)]
+        problem, points = (
+            replace(problem, coordinates=coordinates),
+            points[np.isfinite(points).all(axis=-1)],
+        )
     else:
         points = trials.points
-    return problem, descend(problem, points, knee).distinct(len(points), np.inf)
+    return problem, correct(problem, points, knee).distinct(len(points), np.inf)
 
 
-def _moved(problem: Problem, points: Array, chart: Chart) -> Array:
-    parameters = problem.chart.parameters(points)
-    states = problem.dynamics.fly(parameters, problem.chart.epoch, chart.epoch, False)[0]
-    return chart.points(np.hstack([states[:, 0], points[:, 6:]]))
+def _moved(problem: Problem, points: Array, coordinates: Attributable) -> Array:
+    parameters = problem.coordinates.parameters(points)
+    states = problem.dynamics.fly(parameters, problem.coordinates.epoch, coordinates.epoch, False)[
+        0
+    ]
+    return coordinates.points(np.hstack([states[:, 0], points[:, 6:]]))
 
 
 def _reweighted(problem: Problem, trials: Trials) -> tuple[Problem, Trials]:
     """Widen understated errors. The orbit is then drawn less to those places, so look again."""
     for _ in range(_MOST_SCREENINGS):
-        seen = outliers.chastened(problem.seen, trials.squares[0])
+        seen = outliers.downweighted(problem.seen, trials.squares[0])
         if seen is problem.seen:
             break
         problem = replace(problem, seen=seen)
-        trials = descend(problem, trials.points, KNEE).distinct(len(trials.cost), np.inf)
+        trials = correct(problem, trials.points, KNEE).distinct(len(trials.cost), np.inf)
     return problem, trials
 
 
@@ -180,8 +192,8 @@ def _screen(problem: Problem, trials: Trials) -> tuple[Trials, Array]:
     chosen |= len(chosen) <= outliers.FEWEST
     for _ in range(_MOST_SCREENINGS):
         used = chosen
-        best = descend(problem.on(used), point, NO_KNEE, enough=1e-4)
-        point, found = best.points, problem.look(best.points)
+        best = correct(problem.on(used), point, NO_KNEE, enough=1e-4)
+        point, found = best.points, problem.residuals(best.points)
         chosen = outliers.screened(problem, point, found, used)
         if (chosen == used).all():
             break

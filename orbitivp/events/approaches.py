@@ -7,18 +7,18 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.errors import OrbitError
 from orbitivp.events.watch import Watch, watch
-from orbitivp.kernels.jit import Array
 from orbitivp.kernels.model import APPROACH
 from orbitivp.orbit.checks import KM_S, plain
-from orbitivp.orbit.elements import dot, norm
 from orbitivp.orbit.osculating import OsculatingOrbit
 from orbitivp.orbit.uncertainty import spread_of
+from orbitivp.propagation.force_model import attracting_bodies
 from orbitivp.propagation.kepler import Kepler
-from orbitivp.propagation.method import report_losses
+from orbitivp.propagation.method import executor_of, on_executor, report_losses
 from orbitivp.propagation.nbody import NBody
-from orbitivp.solar_system.bodies import AU, BODIES, MAJOR, Sun, bodies_named, name_of
+from orbitivp.solar_system.bodies import AU, BODIES, MAJOR, Sun, bodies_named, gm_of, name_of
 from orbitivp.solar_system.ephemeris import AU_DAY, load_ephemeris
 
 _SUN_ALONE = NBody(planets=False, relativity=False, sun_j2=False, nongrav=False)
@@ -33,7 +33,7 @@ def close_approaches(
     if limit.ndim or limit <= 0:
         raise OrbitError(f"within must be one positive distance; got {within}")
     if isinstance(method, Kepler) and name_of(orbit.attractor) == "Sun":
-        method = _SUN_ALONE._on(method._executor)
+        method = on_executor(_SUN_ALONE, executor_of(method))
     seen = watch(orbit, start, stop, method, within=dict.fromkeys(watched, float(limit)))
     report_losses(orbit, seen.losses, "No approach is listed beyond that.")
 
@@ -71,10 +71,10 @@ def _relative_pull(seen: Watch) -> Array:
         rows, body = seen.events.other == index, BODIES[index]
         events = seen.events.only(rows)
         d = events.state[:, :3]
-        if body in seen.method._attracting:
-            result[rows] = pull(body._gm, d)
+        if body in attracting_bodies(seen.method):
+            result[rows] = pull(gm_of(body), d)
         if body is not Sun:
             state = load_ephemeris(seen.method.kernel, body not in MAJOR).state
             place = (state(body, events.instant) - state(Sun, events.instant))[:, :3]
-            result[rows] += pull(Sun._gm, place + d) - pull(Sun._gm, place)
+            result[rows] += pull(gm_of(Sun), place + d) - pull(gm_of(Sun), place)
     return result

@@ -7,13 +7,14 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
+from orbitivp.arrays import dot, norm
 from orbitivp.errors import OrbitError
 from orbitivp.events.watch import Watch, watch
 from orbitivp.kernels.model import ENTRY
 from orbitivp.orbit.checks import KM_S, plain
-from orbitivp.orbit.elements import dot, norm
 from orbitivp.orbit.osculating import OsculatingOrbit
 from orbitivp.orbit.uncertainty import clones, spread_of
+from orbitivp.orbit.value import trait_of
 from orbitivp.propagation.method import report_losses
 from orbitivp.solar_system.bodies import BODIES, Earth
 from orbitivp.solar_system.ephemeris import AU_DAY
@@ -58,7 +59,7 @@ def impact_probability(
         half = z * np.sqrt(share * (1 - share) / n + z * z / (4 * n * n))
         return (share + z * z / (2 * n)) / (1 + z * z / n), half / (1 + z * z / n)
 
-    names = orbit.ravel()._trait("name")
+    names = trait_of(orbit.ravel(), "name")
     return QTable(
         {
             "name": np.full(len(index), "") if names is None else names[index],

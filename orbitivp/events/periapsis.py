@@ -4,11 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 from orbitivp.kernels.model import APPROACH
-from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit
+from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit, seconds_since_periapsis
+from orbitivp.orbit.value import evolve, raw
+from orbitivp.propagation.force_model import ephemeris_of
 from orbitivp.propagation.kepler import Kepler
-from orbitivp.propagation.method import Method, Target, report_losses
+from orbitivp.propagation.method import Method, Target, report_losses, states_quietly
 from orbitivp.propagation.motion import as_method, move
 from orbitivp.propagation.nbody import NBody
 from orbitivp.solar_system.bodies import DAY, major_body
@@ -22,7 +24,7 @@ def periapsis(orbit: AnyOrbit, method: Any) -> AnyOrbit:
     method = as_method(method)
     losses: Losses = []
     if isinstance(method, Kepler):
-        seconds = -orbit._since_periapsis
+        seconds = -seconds_since_periapsis(orbit)
     elif isinstance(method, NBody):
         seconds, losses = _on_dense_output(orbit.ravel(), method)
     else:
@@ -31,21 +33,21 @@ def periapsis(orbit: AnyOrbit, method: Any) -> AnyOrbit:
     seconds = seconds.reshape(orbit.shape)
     found = np.isfinite(seconds)
     if not found.all():
-        orbit = orbit._evolve(state=np.where(found[..., None], orbit._state, np.nan))
+        orbit = evolve(orbit, state=np.where(found[..., None], raw(orbit).state, np.nan))
     return move(orbit, Target.after(orbit, np.where(found, seconds, 0.0)), method)
 
 
 def _on_dense_output(orbits: OsculatingOrbit, method: NBody) -> tuple[Array, Losses]:
     """Seconds to the nearest root of the range rate, in a window that widens until it has one."""
+    from orbitivp.propagation.event_log import fate
     from orbitivp.propagation.integration import integrate, reach
-    from orbitivp.propagation.logbook import fate
 
     centre = major_body(orbits.attractor, "NBody")
     earliest, latest = reach(method, orbits)
-    guess = -orbits._since_periapsis
-    beyond = f"has no periapsis passage within {method._ephemeris}"
+    guess = -seconds_since_periapsis(orbits)
+    beyond = f"has no periapsis passage within {ephemeris_of(method)}"
     if orbits.size == 1 and orbits.valid.all():
-        method._ephemeris.check(orbits._instant.after(guess))
+        ephemeris_of(method).check(raw(orbits).instant.after(guess))
 
     seconds, losses = np.full(orbits.shape, np.nan), {}
     window = 1.1 * abs(guess) + DAY
@@ -55,8 +57,10 @@ def _on_dense_output(orbits: OsculatingOrbit, method: NBody) -> tuple[Array, Los
     while len(pending):
         some = orbits[pending]
         ends = np.clip([-window[pending], window[pending]], earliest[pending], latest[pending])
-        events = integrate(method, some, some._instant.after(ends), within={centre: np.inf}).events
-        elapsed = events.instant.seconds_since(some[events.body]._instant)
+        events = integrate(
+            method, some, raw(some).instant.after(ends), within={centre: np.inf}
+        ).events
+        elapsed = events.instant.seconds_since(raw(some[events.body]).instant)
         order = np.lexsort((abs(elapsed), events.body))
         nearest = order[np.unique(events.body[order], return_index=True)[1]]
         passes = events.kind[nearest] == APPROACH
@@ -72,12 +76,12 @@ def _on_dense_output(orbits: OsculatingOrbit, method: NBody) -> tuple[Array, Los
 
 def _by_osculation(orbits: OsculatingOrbit, method: Method) -> tuple[Array, Losses]:
     """The same root for any method: go to the osculating conic's periapsis, and repeat."""
-    seconds = np.nan_to_num(-orbits._since_periapsis)
+    seconds = np.nan_to_num(-seconds_since_periapsis(orbits))
     losses: dict[int, str] = {}
     for _ in range(_MOST_ROUNDS):
-        flight = method._fly_quietly(orbits, Target.after(orbits, seconds))
-        losses = dict(flight.losses)
-        remaining = -orbits._evolve(state=flight.states)._since_periapsis
+        trajectory = states_quietly(method, orbits, Target.after(orbits, seconds))
+        losses = dict(trajectory.losses)
+        remaining = -seconds_since_periapsis(evolve(orbits, state=trajectory.states))
         seconds = seconds + np.nan_to_num(remaining)
         unsettled = abs(remaining) > 1e-6 + 1e-10 * abs(seconds)
         if not unsettled.any():

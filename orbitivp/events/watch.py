@@ -7,14 +7,15 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 from orbitivp.kernels.model import STRIKE
 from orbitivp.orbit.checks import common_shape, require
 from orbitivp.orbit.osculating import OsculatingOrbit
 from orbitivp.orbit.traits import transformed_covariance
+from orbitivp.orbit.value import raw, trait_of
+from orbitivp.propagation.event_log import Events
 from orbitivp.propagation.integration import integrate
-from orbitivp.propagation.logbook import Events
 from orbitivp.propagation.nbody import NBody
 from orbitivp.solar_system.bodies import BODIES, Body
 from orbitivp.solar_system.planes import Planes
@@ -41,7 +42,7 @@ class Watch(NamedTuple):
 
     def table(self) -> QTable:
         """The columns that every list of events begins with."""
-        names = self.orbits._trait("name")
+        names = trait_of(self.orbits, "name")
         body = self.events.body
         return QTable(
             {
@@ -58,9 +59,11 @@ class Watch(NamedTuple):
         orbits = self.orbits[self.events.body].change_plane(Planes.EARTH_EQUATOR)
         # A moment earlier, so that a body which strikes is still there.
         moment = self.events.instant.after(np.where(self.ahead, -1e-3, 1e-3))
-        partials = integrate(self.method, orbits, moment, terms=orbits._terms).flight.partials
+        partials = integrate(
+            self.method, orbits, moment, terms=raw(orbits).terms
+        ).trajectory.partials
         assert partials is not None
-        return transformed_covariance(orbits._traits["covariance"], partials)
+        return transformed_covariance(raw(orbits).traits["covariance"], partials)
 
 
 def watch(
@@ -87,11 +90,11 @@ def watch(
         )
     )
     orbits = orbit.ravel()
-    flight, events = integrate(method, orbits, ends, within=within, altitude=altitude)
+    trajectory, events = integrate(method, orbits, ends, within=within, altitude=altitude)
 
     column = events.body if shape else np.zeros_like(events.body)
     after_start, after_stop = events.instant.seconds_since(Instant(*(e[:, column] for e in ends)))
     order = np.lexsort((after_start, events.body))
     events = events.only(order[((after_start >= 0) & (after_stop <= 0))[order]])
-    ahead = events.instant.seconds_since(orbits[events.body]._instant) >= -1e-6
-    return Watch(orbits, method, events, ahead, list(flight.losses), start.scale)
+    ahead = events.instant.seconds_since(raw(orbits[events.body]).instant) >= -1e-6
+    return Watch(orbits, method, events, ahead, list(trajectory.losses), start.scale)

@@ -5,17 +5,18 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.errors import OrbitError, warn
+from orbitivp.io.conventions import BARYCENTRE, EARTH_MOON, SUN, Hints
 from orbitivp.io.dates import as_time
 from orbitivp.io.rows import ANGLES, POSITION, VELOCITY, Rows
-from orbitivp.io.settings import BARYCENTRE, EARTH_MOON, SUN, Hints
 from orbitivp.kernels import kepler
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit import elements, traits
 from orbitivp.orbit.checks import KM_S
-from orbitivp.orbit.nongrav import SOLVABLE, UNITS, NonGrav
+from orbitivp.orbit.nongrav import SOLVABLE, UNITS, NonGrav, values_of
 from orbitivp.orbit.osculating import OsculatingOrbit
-from orbitivp.solar_system.bodies import MAJOR, Body, Sun, gm_of
+from orbitivp.orbit.value import new_orbit, raw
+from orbitivp.solar_system.bodies import MAJOR, Body, Sun, gm_of, naif_id_of
 from orbitivp.solar_system.ephemeris import load_ephemeris
 from orbitivp.solar_system.planes import Planes, turn
 from orbitivp.solar_system.timescales import Instant, to_instant
@@ -47,8 +48,16 @@ def assemble(rows: Rows, hints: Hints | None = None, strict: bool = False) -> Os
     if state.shape[-1] == 3:
         return _through_positions(rows, state, dates)
     clock = rows.scale, given["epoch"].format if "epoch" in given else rows.time_format
-    orbit = OsculatingOrbit._new(
-        rows.attractor, rows.plane, state, instant, clock, _traits(rows), rows.terms, given
+    orbit = new_orbit(
+        OsculatingOrbit,
+        rows.attractor,
+        rows.plane,
+        state,
+        instant,
+        clock,
+        _traits(rows),
+        rows.terms,
+        given,
     )
     return orbit if rows.shape is None else orbit.reshape(rows.shape)
 
@@ -106,10 +115,7 @@ def _states(rows: Rows, gm: float, q: Array, dates: Array, scale: str) -> tuple[
         seconds[timed] = to_instant(now).seconds_since(to_instant(then))
     first = at_periapsis(gm, q, ecc, *angles)
     states = kepler.propagate(gm, first, np.nan_to_num(seconds))
-    along, across = (
-        elements.dot(states[:, :3], axis) / elements.norm(axis)
-        for axis in (first[:, :3], first[:, 3:])
-    )
+    along, across = (dot(states[:, :3], axis) / norm(axis) for axis in (first[:, :3], first[:, 3:]))
     placed = np.isfinite(nu)
     if placed.any():
         chosen = (value[placed] for value in (q * (1 + ecc), ecc, *angles, nu))
@@ -120,16 +126,16 @@ def _states(rows: Rows, gm: float, q: Array, dates: Array, scale: str) -> tuple[
 
 def _bodies_of(center: int) -> list[Body]:
     """The bodies whose barycentre a centre is."""
-    codes = {BARYCENTRE: [body._code for body in MAJOR], EARTH_MOON: [399, 301]}.get(
+    codes = {BARYCENTRE: [naif_id_of(body) for body in MAJOR], EARTH_MOON: [399, 301]}.get(
         center, [center if center in (SUN, 399, 301) or center < 10 else center // 100]
     )
-    return [body for body in MAJOR if body._code in codes]
+    return [body for body in MAJOR if naif_id_of(body) in codes]
 
 
 def _gm_about(rows: Rows) -> float:
     if rows.center == SUN:
         return gm_of(rows.attractor)
-    return sum(body._gm for body in _bodies_of(rows.center))
+    return sum(gm_of(body) for body in _bodies_of(rows.center))
 
 
 def _centre(rows: Rows, instant: Instant) -> Array:
@@ -138,11 +144,12 @@ def _centre(rows: Rows, instant: Instant) -> Array:
     state = -ephemeris.state(Sun, instant)
     if rows.center != BARYCENTRE:
         total = _gm_about(rows)
-        state = state + sum(ephemeris.state(b, instant) * (b._gm / total) for b in bodies)
+        state = state + sum(ephemeris.state(b, instant) * (gm_of(b) / total) for b in bodies)
     if rows.center in _WOBBLE:
         warn(
+            "approximate-centre",
             f"{rows.source} is centred on {bodies[0].name} itself, but DE440 has only the "
-            f"barycentre of its system, so positions may be {_WOBBLE[rows.center]} km off"
+            f"barycentre of its system, so positions may be {_WOBBLE[rows.center]} km off",
         )
     return turn(state, Planes.EARTH_EQUATOR, rows.plane)
 
@@ -153,7 +160,7 @@ def _traits(rows: Rows) -> dict[str, Array]:
         found = {k: v for k, v in found.items() if k == "name" or not np.isnan(v).all()}
     if any(np.isfinite(rows.get(key)).any() for key in SOLVABLE):
         terms = np.stack([rows.get(key, unit) for key, unit in UNITS.items()], axis=-1)
-        found["nongrav"] = np.where(np.isnan(terms), NonGrav()._values, terms)
+        found["nongrav"] = np.where(np.isnan(terms), values_of(NonGrav()), terms)
     if "covariance" in rows.values:
         try:
             found["covariance"] = traits.checked(
@@ -167,7 +174,7 @@ def _traits(rows: Rows) -> dict[str, Array]:
 
 def _through_positions(rows: Rows, positions: Array, dates: Array) -> OsculatingOrbit:
     """An orbit for each name, through its timed positions, at the first of them."""
-    from orbitivp.determination.positions import from_positions
+    from orbitivp.determination.initial.positions import from_positions
 
     names = rows.get("name")
     firsts, orbits = [], []
@@ -184,7 +191,7 @@ def _through_positions(rows: Rows, positions: Array, dates: Array) -> Osculating
             raise OrbitError(f"{rows.source} has no velocities{whose}, and {error}") from None
         firsts.append(own[0])
     values = {key: value[firsts] for key, value in rows.values.items()}
-    values.update(zip(POSITION + VELOCITY, np.array([o._state for o in orbits]).T, strict=True))
+    values.update(zip(POSITION + VELOCITY, np.array([raw(o).state for o in orbits]).T, strict=True))
     units = rows.units | dict.fromkeys(POSITION, u.km) | dict.fromkeys(VELOCITY, KM_S)
     fitted = Rows(rows.source, values, rows.scale, rows.plane, units, attractor=rows.attractor)
     fitted.shape = () if len(orbits) == 1 else None

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
+from orbitivp.io.conventions import SCALE_NAMES
 from orbitivp.io.dates import MJD_ZERO, MONTHS, at_clock, julian_date
-from orbitivp.io.settings import SCALE_NAMES
-from orbitivp.kernels.jit import Array
 from orbitivp.solar_system.bodies import DAY
 
 _BLANKS = {"", "n.a.", ".n.a.", "n/a", "na", "nan", "nat", "null", "none", "-", "--"}

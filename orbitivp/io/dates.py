@@ -6,7 +6,7 @@ import erfa
 import numpy as np
 from astropy.time import Time
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 from orbitivp.solar_system.bodies import DAY
 from orbitivp.solar_system.timescales import offline
 

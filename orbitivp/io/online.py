@@ -9,9 +9,10 @@ import numpy as np
 from astropy.time import Time
 
 from orbitivp.errors import OrbitError
-from orbitivp.io.names import is_comet, parts_of
+from orbitivp.io.designations.names import is_comet, parts_of
 from orbitivp.io.orbits import read
 from orbitivp.orbit.osculating import OsculatingOrbit
+from orbitivp.orbit.value import raw
 from orbitivp.propagation.kepler import Kepler
 from orbitivp.propagation.motion import propagate
 from orbitivp.solar_system.timescales import to_instant
@@ -45,7 +46,7 @@ def from_horizons(name: str, epoch: Time) -> OsculatingOrbit:
     query = horizons(**target, location="500@10", epochs=dates.tolist())
     reply = _ask("Horizons", name, lambda: query.vectors_async(cache=False, **options))
     found = read(reply, "horizons", strict=True)
-    if found.shape != dates.shape or np.any(abs(found._instant.jd - dates) > 1e-6):
+    if found.shape != dates.shape or np.any(abs(raw(found).instant.jd - dates) > 1e-6):
         raise OrbitError(f"Horizons gave no state of {name!r} at the epoch asked for")
     # A date is sent as one float, so the reply is for a time some microseconds off.
     return propagate(found[place.reshape(epoch.shape)], epoch, Kepler())

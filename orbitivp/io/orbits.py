@@ -5,17 +5,18 @@ from typing import Any
 
 from orbitivp.errors import OrbitError
 from orbitivp.io.assembly import assemble
-from orbitivp.io.formats import (
+from orbitivp.io.conventions import Hints
+from orbitivp.io.files.opening import open_input
+from orbitivp.io.formats.detection import (
     PUBLISHED,
     READ_FORMATS,
     WRITE_FORMATS,
     binary_format,
     canonical,
+    sbdb_query_format,
     text_format,
 )
 from orbitivp.io.rows import Rows
-from orbitivp.io.settings import Hints
-from orbitivp.io.text import open_input
 from orbitivp.orbit.osculating import OsculatingOrbit
 
 
@@ -40,11 +41,13 @@ def read_rows(path: Any, format: str | None, hints: Hints) -> Rows:
         raise OrbitError(f"can't read {format!r}; choose a format from {', '.join(READ_FORMATS)}")
     with open_input(path) as source:
         name = canonical(format or binary_format(source.start) or text_format(source.head()))
+        if name == "sbdb":
+            name = sbdb_query_format(source.head()) or name
         if name in PUBLISHED:
-            return import_module(f"orbitivp.io.{PUBLISHED[name]}").read(source, hints)
-        from orbitivp.io import table_files
+            return import_module(f"orbitivp.io.formats.{PUBLISHED[name]}").read(source, hints)
+        from orbitivp.io.tables import reading
 
-        return table_files.read(source, hints, name)
+        return reading.read(source, hints, name)
 
 
 def write(
@@ -56,10 +59,10 @@ def write(
     kind: str = "state",
 ) -> None:
     """What `Orbit.write` does."""
-    from orbitivp.io import saved
-    from orbitivp.io.atomic import check_target, open_output
-    from orbitivp.io.output import table_format, write_table
-    from orbitivp.io.tables import to_table
+    from orbitivp.io.files.atomic import check_target, open_output
+    from orbitivp.io.tables import saved
+    from orbitivp.io.tables.conversion import to_table
+    from orbitivp.io.tables.writing import table_format, write_table
 
     format = table_format(path, format, WRITE_FORMATS)
     check_target(path, overwrite)
@@ -67,5 +70,5 @@ def write(
         write_table(saved.for_file(to_table(orbit, kind=kind), format), path, format, overwrite)
         return
     with open_output(path, overwrite) as file:
-        for line in import_module(f"orbitivp.io.{PUBLISHED[format]}").lines(orbit):
+        for line in import_module(f"orbitivp.io.formats.{PUBLISHED[format]}").lines(orbit):
             file.write(f"{line}\n".encode())

@@ -7,7 +7,7 @@ from typing import Any
 from astropy.io import registry
 from astropy.table import Table
 
-from orbitivp.io.formats import PUBLISHED, text_format
+from orbitivp.io.formats.detection import PUBLISHED, text_format
 
 _PREFIX = "orbitivp."
 _ASTROMETRY = ("obs80", "ades.psv", "ades.csv", "ades.xml")
@@ -36,11 +36,11 @@ def _read(format: str, path: Any, strict: bool = False) -> Any:
 
         return read_observations(path, format, strict=strict)
     if format == "horizons":
-        from orbitivp.io.horizons import read_rows as read_table
+        from orbitivp.io.formats.horizons import read_rows as read_table
 
         return read_table(path, strict)
+    from orbitivp.io.conventions import Hints
     from orbitivp.io.orbits import read_rows
-    from orbitivp.io.settings import Hints
 
     rows = read_rows(path, format, Hints.of())
     rows.settle(Hints.of(), strict)

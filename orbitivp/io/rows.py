@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
+from orbitivp.io.conventions import SUN, Hints, center_name
 from orbitivp.io.dates import as_time
-from orbitivp.io.settings import SUN, Hints, center_name
-from orbitivp.io.text import report_bad_rows
-from orbitivp.kernels.jit import Array
+from orbitivp.io.files.opening import report_bad_rows
 from orbitivp.orbit.nongrav import UNITS as NONGRAV_UNITS
 from orbitivp.orbit.traits import MAGNITUDES
 from orbitivp.solar_system.bodies import Sun
@@ -188,6 +188,7 @@ def warn_unapplied(source: str, parameters: list[str]) -> None:
     """Say which parameters of an orbit's force model are left out."""
     if parameters:
         warn(
+            "unapplied-parameters",
             f"{source}: the model parameter{'s' * (len(parameters) > 1)} {', '.join(parameters)} "
-            "can't be applied, so predictions will differ from the publisher's"
+            "can't be applied, so predictions will differ from the publisher's",
         )

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array, inline, kernel, routine
+from orbitivp.arrays import Array
+from orbitivp.kernels.jit import inline, kernel, routine
 from orbitivp.kernels.lanes import WIDTH, Lanes, Vectors, largest, load, store, vector
 
 ORIGIN = 2451536.5  # a boundary of DE440's 32-day records, so steps of 2^k days keep to them

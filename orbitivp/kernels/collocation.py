@@ -8,7 +8,8 @@ Lubich and Wanner, *Geometric Numerical Integration*, section II.1), and it is t
 import numpy as np
 from numpy.polynomial import legendre
 
-from orbitivp.kernels.jit import Array, inline, routine
+from orbitivp.arrays import Array
+from orbitivp.kernels.jit import inline, routine
 from orbitivp.kernels.lanes import (
     WIDTH,
     Lanes,

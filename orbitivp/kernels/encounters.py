@@ -2,9 +2,10 @@
 
 import math
 
+from orbitivp.arrays import Array
 from orbitivp.kernels.chebyshev import state
 from orbitivp.kernels.collocation import LANE, ROWS, WIDEST_GAP, interpolate, longest
-from orbitivp.kernels.jit import Array, inline, routine
+from orbitivp.kernels.jit import inline, routine
 from orbitivp.kernels.lanes import WIDTH, Lanes, Vectors, dot, load, some, splat, store, where
 from orbitivp.kernels.model import (
     APPROACH,

@@ -1,8 +1,9 @@
 """The accelerations, one function for each, at the sixteen nodes of a step. Units: au, days."""
 
+from orbitivp.arrays import Array
 from orbitivp.kernels.chebyshev import EARTH, KM, MAJORS, SUN
 from orbitivp.kernels.conic import advance
-from orbitivp.kernels.jit import Array, inline, routine
+from orbitivp.kernels.jit import inline, routine
 from orbitivp.kernels.lanes import Lanes, Vectors, components, cross, dot, load, splat, sqrt, vector
 from orbitivp.kernels.model import DEPTH, MOTION, PLACE, PULL, Model, Work
 from orbitivp.kernels.scene import pole

@@ -10,9 +10,7 @@ from typing import Any, TypeVar
 import numba
 from numba.core.compiler import Compiler
 from numba.core.runtime import rtsys
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime a kernel can't allocate, so its caller hands it every array. In return

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.kernels.conic import advance, locate, solve
-from orbitivp.kernels.jit import Array, inline, kernel
+from orbitivp.kernels.jit import inline, kernel
 from orbitivp.kernels.lanes import WIDTH, dot, largest, load, splat, sqrt, store, total, where
 from orbitivp.kernels.threads import spread
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 from orbitivp.kernels.lanes_llvm import WIDTH, compiled
 
 Lanes = Any

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array, kernel
+from orbitivp.arrays import Array
+from orbitivp.kernels.jit import kernel
 from orbitivp.kernels.threads import spread
 
 LIGHT = 299792.458  # km/s

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.kernels.chebyshev import BODIES, MAJORS, Tables, new_scratch
-from orbitivp.kernels.jit import Array
 from orbitivp.kernels.lanes import WIDTH
 
 GM, EQUATOR, POLAR, WITHIN, POLE = range(5)  # columns of `Model.bodies`; the pole takes three

@@ -10,7 +10,8 @@ import math
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array, inline, kernel, routine
+from orbitivp.arrays import Array
+from orbitivp.kernels.jit import inline, kernel, routine
 from orbitivp.kernels.threads import spread
 
 _GRID = 96

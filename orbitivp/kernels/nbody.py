@@ -10,9 +10,10 @@ import threading
 
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.kernels.collocation import expand, finish, interpolate
 from orbitivp.kernels.encounters import Span, log, search, suspects
-from orbitivp.kernels.jit import Array, inline, kernel, routine
+from orbitivp.kernels.jit import inline, kernel, routine
 from orbitivp.kernels.lanes import WIDTH, load, store
 from orbitivp.kernels.model import EVENT_SIZE, GM, STALL, Job, Model, Work, new_work
 from orbitivp.kernels.scene import scene_for

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.kernels.chebyshev import KM, Tables, new_scratch, state
-from orbitivp.kernels.jit import Array, inline, kernel
+from orbitivp.kernels.jit import inline, kernel
 from orbitivp.kernels.lanes import (
     WIDTH,
     Lanes,

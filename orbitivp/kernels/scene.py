@@ -2,9 +2,10 @@
 
 import math
 
+from orbitivp.arrays import Array
 from orbitivp.kernels.chebyshev import EARTH, MAJORS, ORIGIN, state
 from orbitivp.kernels.collocation import NODES, ROWS
-from orbitivp.kernels.jit import Array, routine
+from orbitivp.kernels.jit import routine
 from orbitivp.kernels.lanes import Lanes, Vectors, dot, load, splat, sqrt, store, vector
 from orbitivp.kernels.model import DEPTH, GM, MOTION, PLACE, POLE, PULL, Model, Work
 

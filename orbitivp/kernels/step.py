@@ -6,6 +6,7 @@ rounds; all else is dear but weak, so it is held fixed meanwhile and seldom rene
 
 import math
 
+from orbitivp.arrays import Array
 from orbitivp.kernels.chebyshev import SUN
 from orbitivp.kernels.collocation import (
     NODES,
@@ -18,7 +19,7 @@ from orbitivp.kernels.collocation import (
     spread_vector,
 )
 from orbitivp.kernels.forces import gradient, outgassing, perturbers, point_mass, small_forces
-from orbitivp.kernels.jit import Array, routine
+from orbitivp.kernels.jit import routine
 from orbitivp.kernels.lanes import Vectors, components, dot, largest, load, store, vector
 from orbitivp.kernels.model import MOTION, PLACE, Model, Work
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numba
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 
 
 def spread(work: Callable[[int, int], object], size: int, chunk: int) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 
 KM_S = u.km / u.s
 

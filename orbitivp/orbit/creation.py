@@ -6,12 +6,13 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
+from orbitivp.arrays import Array, norm
 from orbitivp.errors import OrbitError
 from orbitivp.kernels import kepler
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit import elements
 from orbitivp.orbit.checks import KM_S, common_shape, plain, require, vectors
 from orbitivp.orbit.osculating import OsculatingOrbit
+from orbitivp.orbit.value import new_orbit
 from orbitivp.solar_system.bodies import gm_of
 from orbitivp.solar_system.planes import as_plane
 from orbitivp.solar_system.timescales import stacked, to_instant
@@ -25,10 +26,11 @@ def from_state(
     instant = to_instant(epoch)
     shape = common_shape(orbit=state.shape[:-1], epoch=instant.shape)
     with np.errstate(over="ignore", invalid="ignore"):
-        distance, speed = elements.norm(state[..., :3]), elements.norm(state[..., 3:])
+        distance, speed = norm(state[..., :3]), norm(state[..., 3:])
         require(np.isfinite(distance * speed**2), "the state is too large to compute with")
     require(distance > 0, "the position must not be zero, which is the attractor's centre")
-    return OsculatingOrbit._new(
+    return new_orbit(
+        OsculatingOrbit,
         attractor,
         as_plane(plane),
         np.broadcast_to(state, (*shape, 6)),

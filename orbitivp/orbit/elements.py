@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.kernels import kepler
-from orbitivp.kernels.jit import Array
 
 _NOISE = 1e-14  # an eccentricity or a sine of inclination below this is rounding
 _C3_SERIES = [(-1) ** k / math.factorial(2 * k + 3) for k in range(8, -1, -1)]
@@ -27,16 +27,6 @@ class Elements(NamedTuple):
     raan: Array
     argp: Array
     nu: Array
-
-
-def dot(a: Array, b: Array) -> Array:
-    """The scalar product along the last axis."""
-    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1] + a[..., 2] * b[..., 2]
-
-
-def norm(a: Array) -> Array:
-    """The length along the last axis."""
-    return np.sqrt(dot(a, a))
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")

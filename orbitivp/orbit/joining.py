@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.nongrav import NonGrav
+from orbitivp.orbit.nongrav import NonGrav, values_of
 from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit
+from orbitivp.orbit.value import evolve, raw, trait_of
 from orbitivp.solar_system.bodies import name_of
 from orbitivp.solar_system.timescales import Instant
 
 JOINS = (np.concatenate, np.stack)
-_ABSENT = {"name": "", "nongrav": NonGrav()._values}  # for any other trait, NaN
+_ABSENT = {"name": "", "nongrav": values_of(NonGrav())}  # for any other trait, NaN
 
 
 def join(
@@ -24,19 +25,24 @@ def join(
         raise OrbitError("an Orbit can be joined only with other Orbits")
     if how is np.concatenate and not all(orbit.shape for orbit in orbits):
         raise OrbitError("a single Orbit has no axis to join along; use np.stack, or orbit[None]")
-    if len({(name_of(orbit.attractor), orbit._gm) for orbit in orbits}) > 1:
+    if len({(name_of(orbit.attractor), raw(orbit).gm) for orbit in orbits}) > 1:
         raise OrbitError("only orbits about the same attractor, with the same GM, can be joined")
-    terms = {orbit._terms for orbit in orbits if orbit.covariance is not None}
+    terms = {raw(orbit).terms for orbit in orbits if orbit.covariance is not None}
     if len(terms) > 1:
         raise OrbitError(
             "the covariances cover different terms; remove some with replace(covariance=None)"
         )
     flat = [orbit.change_plane(orbits[0].plane).ravel() for orbit in orbits]
-    parts = zip(*([np.broadcast_to(jd, o.shape) for jd in o._instant] for o in flat), strict=True)
-    whole = flat[0]._evolve(
-        state=np.concatenate([orbit._state for orbit in flat]),
+    parts = zip(
+        *([np.broadcast_to(jd, o.shape) for jd in raw(o).instant] for o in flat), strict=True
+    )
+    whole = evolve(
+        flat[0],
+        state=np.concatenate([raw(orbit).state for orbit in flat]),
         instant=Instant(*map(np.concatenate, parts)),
-        traits={name: _trait(name, flat) for name in sorted({k for o in flat for k in o._traits})},
+        traits={
+            name: _trait(name, flat) for name in sorted({k for o in flat for k in raw(o).traits})
+        },
         terms=next(iter(terms), ()),
     )
     starts = np.cumsum([0, *(orbit.size for orbit in orbits)])
@@ -45,7 +51,7 @@ def join(
 
 
 def _trait(name: str, flat: Sequence[OsculatingOrbit]) -> Array:
-    found = [orbit._trait(name) for orbit in flat]
+    found = [trait_of(orbit, name) for orbit in flat]
     own = next(values.shape[1:] for values in found if values is not None)
     return np.concatenate(
         [

@@ -5,7 +5,7 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 from orbitivp.orbit.checks import common_shape, plain, require
 
 _ACCELERATION = u.au / u.d**2
@@ -66,12 +66,6 @@ class NonGrav:
         common_shape(**{name: values.shape for name, values in terms.items()})
         self._values = np.stack(np.broadcast_arrays(*terms.values()), axis=-1)
 
-    @classmethod
-    def _of(cls, values: Array) -> "NonGrav":
-        self = object.__new__(cls)
-        self._values = values
-        return self
-
     A1 = _term("A1", "The radial acceleration where g = 1.")
     A2 = _term("A2", "The transverse acceleration where g = 1.")
     A3 = _term("A3", "The normal acceleration where g = 1.")
@@ -91,3 +85,15 @@ class NonGrav:
     def __repr__(self) -> str:
         terms = ", ".join(f"{name}={getattr(self, name)}".strip() for name in UNITS)
         return f"NonGrav({terms})"
+
+
+def values_of(nongrav: NonGrav) -> Array:
+    """The terms (..., 9), in the order and the units of `UNITS`."""
+    return nongrav._values
+
+
+def nongrav_of(values: Array) -> NonGrav:
+    """The inverse of `values_of`, without checks."""
+    nongrav = object.__new__(NonGrav)
+    nongrav._values = values
+    return nongrav

@@ -7,10 +7,10 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.orbit import elements
 from orbitivp.orbit.checks import KM_S, common_shape, plain, require
-from orbitivp.orbit.elements import Elements, dot, norm
+from orbitivp.orbit.elements import Elements
 from orbitivp.orbit.traits import transformed_covariance
 from orbitivp.orbit.value import OrbitValue
 from orbitivp.solar_system.planes import Planes, as_plane, rotation, turn
@@ -172,3 +172,18 @@ class OsculatingOrbit(OrbitValue):
         # At apoapsis the state can't tell before from after, but the anomaly's sign does.
         until = np.copysign(since, nu) - np.copysign(self._since_periapsis, self._elements.nu)
         return there, state, np.where(nu == self._elements.nu, 0.0, until)
+
+
+def elements_of(orbit: OsculatingOrbit) -> Elements:
+    """An orbit's osculating elements as plain arrays, in km and radians."""
+    return orbit._elements
+
+
+def seconds_since_periapsis(orbit: OsculatingOrbit) -> Array:
+    """The time since the nearest periapsis of the osculating conic; negative before it."""
+    return orbit._since_periapsis
+
+
+def at_anomaly(orbit: OsculatingOrbit, value: Any) -> tuple[Elements, Array, Array]:
+    """The elements and the state at a true anomaly, and the seconds until then."""
+    return orbit._at_anomaly(value)

@@ -6,10 +6,10 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit.checks import require
-from orbitivp.orbit.nongrav import SOLVABLE, NonGrav
+from orbitivp.orbit.nongrav import SOLVABLE, NonGrav, values_of
 
 MAGNITUDES = ("H", "G", "M1", "K1", "M2", "K2", "PHCOF")
 #: For each trait, how many of its last axes belong to one body.
@@ -23,7 +23,7 @@ def checked(trait: str, value: Any, shape: tuple[int, ...]) -> Array:
     elif trait == "nongrav":
         if not isinstance(value, NonGrav):
             raise OrbitError(f"nongrav must be a NonGrav; got {type(value).__name__}")
-        values = value._values
+        values = values_of(value)
     elif trait == "covariance":
         values = _covariance(value)
     else:

@@ -5,13 +5,14 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit import elements
 from orbitivp.orbit.checks import require, require_count
-from orbitivp.orbit.nongrav import SOLVABLE, UNITS, NonGrav
-from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit
+from orbitivp.orbit.nongrav import SOLVABLE, UNITS, NonGrav, values_of
+from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit, elements_of
 from orbitivp.orbit.sizes import require_memory
+from orbitivp.orbit.value import evolve, raw
 from orbitivp.solar_system.ephemeris import AU_DAY
 
 _ANGLES = ("inc", "raan", "argp", "nu")
@@ -29,11 +30,11 @@ def sigma(orbit: OsculatingOrbit) -> dict[str, u.Quantity]:
     covariance = orbit.covariance
     if covariance is None:
         return {}
-    distance = elements.norm(orbit._state[..., :3])[..., None]
-    steps = 1e-7 * np.where(np.arange(6) < 3, distance, np.sqrt(orbit._gm / distance))
+    distance = norm(raw(orbit).state[..., :3])[..., None]
+    steps = 1e-7 * np.where(np.arange(6) < 3, distance, np.sqrt(raw(orbit).gm / distance))
     shifts = steps[..., None] * np.eye(6)
     ahead, behind = (
-        _measures(orbit._gm, orbit._state[..., None, :] + s) for s in (shifts, -shifts)
+        _measures(raw(orbit).gm, raw(orbit).state[..., None, :] + s) for s in (shifts, -shifts)
     )
 
     # Two neighbours may count from different periapses, or lie either side of an angle's cut.
@@ -45,14 +46,14 @@ def sigma(orbit: OsculatingOrbit) -> dict[str, u.Quantity]:
         change = elements.signed_angle(change) if name in _ANGLES else change
         spreads[name] = spread_of(change / (2 * steps) * AU_DAY, covariance)
     return {
-        "a": (spreads["a"] * orbit._elements.a**2 * u.km).to(u.au),
+        "a": (spreads["a"] * elements_of(orbit).a ** 2 * u.km).to(u.au),
         "r_p": (spreads["r_p"] * u.km).to(u.au),
         "ecc": spreads["ecc"] * u.one,
         **{name: (spreads[name] * u.rad).to(u.deg) for name in _ANGLES},
         "periapsis_time": spreads["periapsis_time"] * u.s,
         **{
             term: np.sqrt(covariance[..., row, row]) * UNITS[term]
-            for row, term in enumerate(orbit._terms, start=6)
+            for row, term in enumerate(raw(orbit).terms, start=6)
         },
     }
 
@@ -81,15 +82,18 @@ def clones(orbit: AnyOrbit, n: int, seed: Any) -> AnyOrbit:
     shifts = draws @ root * scale
 
     base = orbit.replace(covariance=None)[..., None]
-    traits = dict(base._traits)
-    if orbit._terms:
-        laws = np.broadcast_to(traits.get("nongrav", NonGrav()._values), (*shifts.shape[:-1], 9))
+    traits = dict(raw(base).traits)
+    if raw(orbit).terms:
+        laws = np.broadcast_to(traits.get("nongrav", values_of(NonGrav())), (*shifts.shape[:-1], 9))
         traits["nongrav"] = laws.copy()
-        traits["nongrav"][..., [SOLVABLE.index(term) for term in orbit._terms]] += shifts[..., 6:]
-    return base._evolve(
-        state=base._state + shifts[..., :6] * AU_DAY,
+        traits["nongrav"][..., [SOLVABLE.index(term) for term in raw(orbit).terms]] += shifts[
+            ..., 6:
+        ]
+    return evolve(
+        base,
+        state=raw(base).state + shifts[..., :6] * AU_DAY,
         traits=traits,
-        given={name: value for name, value in base._given.items() if name == "epoch"},
+        given={name: value for name, value in raw(base).given.items() if name == "epoch"},
     )
 
 
@@ -99,7 +103,7 @@ def _measures(gm: float, states: Array) -> dict[str, Array]:
     r, v = states[..., :3], states[..., 3:]
     return {
         **found._asdict(),
-        "a": 2 / elements.norm(r) - elements.dot(v, v) / gm,
+        "a": 2 / norm(r) - dot(v, v) / gm,
         "r_p": found.p / (1 + found.ecc),
         "period": 2 * np.pi * np.sqrt(found.a**3 / gm),
         "periapsis_time": -elements.time_since_periapsis(gm, states, found),

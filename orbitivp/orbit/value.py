@@ -3,16 +3,16 @@
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from astropy.time import Time
 from astropy.utils import ShapedLikeNDArray
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit import traits
-from orbitivp.orbit.nongrav import NonGrav
+from orbitivp.orbit.nongrav import NonGrav, nongrav_of
 from orbitivp.solar_system.bodies import gm_of
 from orbitivp.solar_system.planes import Planes
 from orbitivp.solar_system.timescales import Instant, to_time
@@ -22,22 +22,38 @@ _KEEP: Any = type("Keep", (), {"__repr__": lambda self: "<unchanged>"})()
 _FIELDS = ("attractor", "plane", "state", "instant", "clock", "traits", "terms", "given")
 
 
+class Raw(NamedTuple):
+    """An orbit's contents, without units and not to be changed.
+
+    Every array broadcasts to the orbit's shape, but only `state` is sure to have it.
+    """
+
+    gm: float  # km3/s2
+    state: Array  # (..., 6) in km and km/s; NaN for a body that was lost
+    instant: Instant
+    clock: tuple[str, str]  # the scale and format in which the user wants epochs
+    traits: Mapping[str, Array]  # see `traits`
+    terms: tuple[str, ...]  # the non-gravitational terms that the covariance covers
+    given: Mapping[str, Any]  # the epoch, vectors or elements exactly as the user gave them
+
+
 class OrbitValue(ShapedLikeNDArray):
     """States about one attractor in one plane, with their epochs and what is known of the bodies.
 
-    The other layers read these attributes, and make new orbits with `_new` and `_evolve`. Every
-    array broadcasts to the orbit's shape, but only ``_state`` is sure to have it.
+    The other layers use the functions of this module: `raw` and `trait_of` to read an orbit, and
+    `new_orbit` and `evolve` to make one. `Raw` describes these attributes.
     """
 
     _attractor: Any
-    _gm: float  # km3/s2
+    _gm: float
     _plane: Planes
-    _state: Array  # (..., 6) in km and km/s; NaN for a body that was lost
+    _state: Array
     _instant: Instant
-    _clock: tuple[str, str]  # the scale and format in which the user wants epochs
-    _traits: Mapping[str, Array]  # see `traits`
-    _terms: tuple[str, ...]  # the non-gravitational terms that the covariance covers
-    _given: Mapping[str, Any]  # the epoch, vectors or elements exactly as the user gave them
+    _clock: tuple[str, str]
+    _traits: Mapping[str, Array]
+    _terms: tuple[str, ...]
+    _given: Mapping[str, Any]
+    _raw: Raw
 
     def __init__(self) -> None:
         raise OrbitError("make an Orbit with one of its class methods, such as from_vectors")
@@ -59,6 +75,7 @@ class OrbitValue(ShapedLikeNDArray):
         self._attractor, self._gm, self._plane = attractor, gm_of(attractor), plane
         self._state, self._instant, self._clock = state, instant, clock
         self._traits, self._terms, self._given = dict(traits), terms, dict(given)
+        self._raw = Raw(self._gm, state, instant, clock, self._traits, terms, self._given)
         return self
 
     @classmethod
@@ -169,7 +186,7 @@ class OrbitValue(ShapedLikeNDArray):
     def nongrav(self) -> NonGrav | None:
         """The non-gravitational terms, which `NBody` applies, or None."""
         values = self._trait("nongrav")
-        return None if values is None else NonGrav._of(values)
+        return None if values is None else nongrav_of(values)
 
     @property
     def covariance(self) -> Array | None:
@@ -232,7 +249,33 @@ class OrbitValue(ShapedLikeNDArray):
         return self._evolve(traits=kept, terms=terms)
 
 
+def raw(orbit: OrbitValue) -> Raw:
+    """An orbit's contents as plain arrays."""
+    return orbit._raw
+
+
+def trait_of(orbit: OrbitValue, name: str) -> Any:
+    """A per-body array at the orbit's full shape, read-only, or None if there is none."""
+    return orbit._trait(name)
+
+
+def as_epoch(orbit: OrbitValue, instant: Instant) -> Time:
+    """An instant in the time scale and format of the orbit's epoch."""
+    return orbit._time(instant)
+
+
+def new_orbit(cls: type[Self], *parts: Any, **named: Any) -> Self:
+    """An orbit from checked parts: attractor, plane, state, instant, and the rest of `Raw`."""
+    return cls._new(*parts, **named)
+
+
+def evolve(orbit: Self, **changes: Any) -> Self:
+    """A copy with some arguments of `new_orbit` changed. A new state voids ``given``."""
+    return orbit._evolve(**changes)
+
+
 def _restore(cls: type[Self], parts: dict[str, Any]) -> Self:
+    """Pickles name this function and the keys of `parts`, so neither may change."""
     return cls._new(**parts)
 
 

@@ -6,11 +6,12 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 from orbitivp.orbit import elements
 from orbitivp.orbit.checks import common_shape, plain, require, require_count
-from orbitivp.orbit.osculating import OsculatingOrbit
+from orbitivp.orbit.osculating import OsculatingOrbit, elements_of
 from orbitivp.orbit.sizes import require_memory
+from orbitivp.orbit.value import raw
 from orbitivp.solar_system.bodies import AU, name_of
 from orbitivp.solar_system.timescales import offline
 
@@ -33,7 +34,7 @@ def summary(orbit: OsculatingOrbit) -> str:
 def _epochs(orbit: OsculatingOrbit) -> str:
     if not orbit.size:
         return "no epoch"
-    jd = np.nan_to_num(orbit._instant.jd, nan=np.nanmin(np.append(orbit._instant.jd, 1e9)))
+    jd = np.nan_to_num(raw(orbit).instant.jd, nan=np.nanmin(np.append(raw(orbit).instant.jd, 1e9)))
     jd = np.broadcast_to(jd, orbit.shape)
     texts = []
     for place in (jd.argmin(), jd.argmax()):
@@ -52,7 +53,7 @@ def sample(orbit: OsculatingOrbit, count: Any, first: Any, last: Any) -> Array:
     require_count(count, "the number of points")
     shape = common_shape(orbit=orbit.shape, min_anomaly=np.shape(first), max_anomaly=np.shape(last))
     require_memory(300.0 * math.prod(shape) * count, f"{count:,} points on each orbit")
-    _, p, e, inc, raan, argp, nu = (element[..., None] for element in orbit._elements)
+    _, p, e, inc, raan, argp, nu = (element[..., None] for element in elements_of(orbit))
     require(~(p[..., 0] == 0), "a radial orbit can't be sampled in anomaly; propagate it instead")
     first, last = (
         None if angle is None else plain(angle, u.rad, "an anomaly")[..., None]
@@ -76,4 +77,4 @@ def sample(orbit: OsculatingOrbit, count: Any, first: Any, last: Any) -> Array:
         ~((e >= 1) & ((low >= high) | (elements.p_over_r(e, anomalies) <= 0))).any(axis=-1),
         "the anomalies must rise, and lie between the asymptotes of the open orbit",
     )
-    return elements.to_state(orbit._gm, p, e, inc, raan, argp, anomalies)
+    return elements.to_state(raw(orbit).gm, p, e, inc, raan, argp, anomalies)

@@ -5,9 +5,8 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array, norm
 from orbitivp.facade import Orbit
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.elements import norm
 from orbitivp.paper import printed, tables
 from orbitivp.plotting import style
 

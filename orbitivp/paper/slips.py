@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.elements import dot, norm
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.paper.printed import GM, R2, STEP
 
 

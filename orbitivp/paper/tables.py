@@ -11,10 +11,11 @@ import numpy as np
 from astropy.table import MaskedColumn, Table
 
 from orbitivp import examples
+from orbitivp.arrays import Array, norm
 from orbitivp.errors import held_warnings
 from orbitivp.facade import Orbit
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.elements import norm
+from orbitivp.orbit.osculating import seconds_since_periapsis
+from orbitivp.orbit.value import raw
 from orbitivp.paper import printed, slips
 from orbitivp.propagation.kepler import Kepler
 from orbitivp.propagation.recurrence import Recurrence
@@ -120,7 +121,9 @@ def _sections() -> list[Row]:
     inc, time = "inclination", "time to perihelion"
 
     def until_perihelion(orbit: Orbit) -> float:
-        return float(orbit._instant.seconds_since(start._instant) - orbit._since_periapsis)
+        return float(
+            raw(orbit).instant.seconds_since(raw(start).instant) - seconds_since_periapsis(orbit)
+        )
 
     first = printed.FIGURE_1
     return [

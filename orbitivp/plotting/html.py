@@ -5,9 +5,9 @@ from html import escape
 
 import numpy as np
 
+from orbitivp.formatting import summary
+from orbitivp.formatting.cells import Cells, cells, with_errors
 from orbitivp.orbit.osculating import OsculatingOrbit
-from orbitivp.plotting import summary
-from orbitivp.plotting.cells import Cells, cells, with_errors
 
 _END_ROWS = 5
 

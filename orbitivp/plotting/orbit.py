@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.patches import Circle
 
+from orbitivp.arrays import Array, norm
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.elements import norm
 from orbitivp.orbit.osculating import OsculatingOrbit
 from orbitivp.plotting import style
 from orbitivp.plotting.scene import MOST_NAMED, Scene, Track, scene_of

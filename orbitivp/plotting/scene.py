@@ -5,13 +5,13 @@ from typing import NamedTuple
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array, norm
 from orbitivp.errors import OrbitError, warn
-from orbitivp.kernels.jit import Array
+from orbitivp.formatting.summary import in_usual_plane, length_unit, setting
 from orbitivp.orbit import elements
-from orbitivp.orbit.elements import norm
 from orbitivp.orbit.osculating import OsculatingOrbit
-from orbitivp.plotting.summary import in_usual_plane, length_unit, setting
-from orbitivp.solar_system.bodies import AU, MAJOR, Body, Earth, Sun, name_of, radius_of
+from orbitivp.orbit.value import raw
+from orbitivp.solar_system.bodies import AU, MAJOR, Body, Earth, Sun, gm_of, name_of, radius_of
 from orbitivp.solar_system.ephemeris import load_ephemeris
 from orbitivp.solar_system.planes import Planes, turn
 from orbitivp.solar_system.timescales import Instant, calendar
@@ -60,22 +60,25 @@ def scene_of(orbit: OsculatingOrbit, label: str | None, planets: bool) -> Scene:
     if not orbits.size:
         raise OrbitError("there is no valid orbit to plot")
     if orbits.size < orbit.size:
-        warn(f"{orbit.size - orbits.size} invalid of the {orbit.size} orbits are not plotted")
+        warn(
+            "invalid-orbits",
+            f"{orbit.size - orbits.size} invalid of the {orbit.size} orbits are not plotted",
+        )
     unit = length_unit(orbit)
     km = float(unit.to(u.km))
 
-    states = orbits._state if orbits.size <= MOST_PATHS else orbits._state[:0]
+    states = raw(orbits).state if orbits.size <= MOST_PATHS else raw(orbits).state[:0]
     names = np.full(orbits.size, "") if orbits.name is None else orbits.name
     if label is not None:
         names = np.full(orbits.size, str(label))
     tracks = [
-        _track(str(name), orbit._gm, state, km, 2 * AU if centre == "Sun" else 0.0)
+        _track(str(name), raw(orbit).gm, state, km, 2 * AU if centre == "Sun" else 0.0)
         for name, state in zip(names, states, strict=False)
     ]
-    places = orbits._state[:, :3] / km
+    places = raw(orbits).state[:, :3] / km
     reach = max(norm(points).max() for points in [places, *(track.path for track in tracks)])
 
-    jd = orbits._instant.jd
+    jd = raw(orbits).instant.jd
     together = jd.max() - jd.min() < 1
     when = Instant(np.asarray(jd.min()), np.zeros(())) if together else None
     date = f"{calendar(jd.min() + 0.5 / 86400)[:-3]} TDB" if together else "each at its own epoch"
@@ -106,7 +109,7 @@ def _planets(
     def track(body: Body) -> Track:
         state = ephemeris.state(body, instant) - ephemeris.state(primary, instant)
         state = turn(state, Planes.EARTH_EQUATOR, plane)
-        found = _track(body.name, primary._gm + body._gm, state, km, 0.0)
+        found = _track(body.name, gm_of(primary) + gm_of(body), state, km, 0.0)
         return found if placed else found._replace(place=None)
 
     limit = max(1.1 * reach, 1.0 if primary is Sun else 0.0)

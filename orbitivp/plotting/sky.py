@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 import erfa
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
+from orbitivp.formatting.cells import cells
 from orbitivp.plotting import style
-from orbitivp.plotting.cells import cells
 
 if TYPE_CHECKING:
     from astropy.table import QTable

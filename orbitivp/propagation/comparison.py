@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import norm
 from orbitivp.errors import OrbitError
 from orbitivp.orbit.checks import KM_S
-from orbitivp.orbit.elements import norm
 from orbitivp.orbit.osculating import OsculatingOrbit
 from orbitivp.orbit.sizes import require_memory
+from orbitivp.orbit.value import raw
 from orbitivp.propagation.method import Method
 from orbitivp.propagation.motion import as_method, as_times, propagate
 from orbitivp.solar_system.bodies import AU
@@ -56,7 +57,7 @@ def compare(orbit: OsculatingOrbit, times: Any, methods: Any) -> "QTable":
     reference = None
     for label, method in labelled.items():
         moved = propagate(bodies, times, method)
-        states = moved._state.reshape(-1, 6)
+        states = raw(moved).state.reshape(-1, 6)
         if reference is None:
             reference = states
             if orbit.name is not None:
@@ -64,7 +65,7 @@ def compare(orbit: OsculatingOrbit, times: Any, methods: Any) -> "QTable":
             if orbit.shape:
                 table["index"] = np.repeat(np.arange(orbit.size), each.size)
             table["time"] = moved.epoch.ravel()
-            elapsed = moved._instant.seconds_since(bodies._instant)
+            elapsed = raw(moved).instant.seconds_since(raw(bodies).instant)
             table["elapsed"] = np.broadcast_to(elapsed, moved.shape).ravel() * u.s
         table[f"distance_{label}"] = norm(states[:, :3]) / AU * u.au
         table[f"speed_{label}"] = norm(states[:, 3:]) * KM_S

@@ -1,12 +1,11 @@
 """Hands pieces of work to a dask client or a `concurrent.futures` executor."""
 
-import re
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from functools import partial
 from typing import Any, TypeVar
 
-from orbitivp.errors import OrbitError, held_warnings
+from orbitivp.errors import Notice, OrbitError, held_warnings
 
 Result = TypeVar("Result")
 _FEWEST_PIECES, _MOST_BODIES, _MOST_STATES = 32, 2**13, 2**18
@@ -31,8 +30,8 @@ def checked(executor: Any) -> Any:
 
 def results(
     executor: Any, tasks: Iterable[Callable[[], Result]], ahead: int = 1024
-) -> Generator[tuple[Result, list[str]], None, None]:
-    """Each task's result with the messages of its warnings, in order.
+) -> Generator[tuple[Result, list[Notice]], None, None]:
+    """Each task's result with its warnings, in order.
 
     At most `ahead` tasks are out at once, and those still out are cancelled if the caller stops
     early. Without an executor they run here, one by one.
@@ -57,17 +56,6 @@ def results(
             future.cancel()
 
 
-def digest(messages: Iterable[str]) -> list[str]:
-    """The warnings of several pieces, each kind once. Those of a kind end in the same words."""
-    kinds: dict[str, dict[str, None]] = {}
-    for message in messages:
-        kinds.setdefault(re.sub(r"[^a-z]", "", message)[-24:], {})[message] = None
-    return [
-        first + f" {len(others)} more of the chunks gave such a warning." * bool(others)
-        for first, *others in kinds.values()
-    ]
-
-
-def _run(task: Callable[[], Result]) -> tuple[Result, list[str]]:
-    with held_warnings() as messages:
-        return task(), messages
+def _run(task: Callable[[], Result]) -> tuple[Result, list[Notice]]:
+    with held_warnings() as notices:
+        return task(), notices

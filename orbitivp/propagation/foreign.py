@@ -11,8 +11,8 @@ from astropy.time import TimeDelta
 from orbitivp.orbit import elements
 from orbitivp.orbit.checks import KM_S, require
 from orbitivp.orbit.poliastro import package_for, plane_in
-from orbitivp.orbit.value import OrbitValue
-from orbitivp.propagation.method import Flight, Method, Target
+from orbitivp.orbit.value import OrbitValue, raw
+from orbitivp.propagation.method import Method, Target, Trajectory
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,14 +24,14 @@ class Foreign(Method):
     def __repr__(self) -> str:
         return f"{type(self.propagator).__name__}()"
 
-    def _fly_here(self, orbit: OrbitValue, target: Target) -> Flight:
+    def _states_here(self, orbit: OrbitValue, target: Target) -> Trajectory:
         package = package_for(self.propagator)
         make, plane = import_module(f"{package}.twobody.states").RVState, plane_in(package, orbit)
         self._check_conics(orbit)
         body, seconds = np.broadcast_arrays(
             np.arange(orbit.size).reshape(orbit.shape), target.seconds
         )
-        states, losses = orbit._state.reshape(-1, 6)[body.ravel()], {}
+        states, losses = raw(orbit).state.reshape(-1, 6)[body.ravel()], {}
         for state, index, span in zip(states, body.flat, seconds.flat, strict=True):
             if span == 0 or not np.isfinite(state).all():
                 continue
@@ -44,11 +44,11 @@ class Foreign(Method):
             except (ArithmeticError, AssertionError, RuntimeError) as error:
                 state[:] = np.nan
                 losses[int(index)] = f"defeats {self!r} ({str(error) or type(error).__name__})"
-        return Flight(states.reshape(*body.shape, 6), losses=sorted(losses.items()))
+        return Trajectory(states.reshape(*body.shape, 6), losses=sorted(losses.items()))
 
     def _check_conics(self, orbit: OrbitValue) -> None:
         kind = self.propagator.kind
-        ecc = elements.from_state(orbit._gm, orbit._state).ecc
+        ecc = elements.from_state(raw(orbit).gm, raw(orbit).state).ecc
         for name, found in (
             ("ELLIPTIC", ecc < 1),
             ("PARABOLIC", ecc == 1),

@@ -5,17 +5,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from orbitivp.arrays import Array, norm
 from orbitivp.kernels.chebyshev import ORIGIN, PLUTO
-from orbitivp.kernels.jit import Array
 from orbitivp.kernels.model import Job
-from orbitivp.orbit.elements import norm
-from orbitivp.orbit.nongrav import SOLVABLE, NonGrav
-from orbitivp.orbit.value import OrbitValue
+from orbitivp.orbit.nongrav import SOLVABLE, NonGrav, values_of
+from orbitivp.orbit.value import OrbitValue, raw
+from orbitivp.propagation.event_log import Events, losses_in, read_log
+from orbitivp.propagation.force_model import attracting_bodies, ephemeris_of
 from orbitivp.propagation.jobs import model_of, run_job
 from orbitivp.propagation.layout import Layout
-from orbitivp.propagation.logbook import Events, losses_in, read_log
-from orbitivp.propagation.method import Flight
-from orbitivp.solar_system.bodies import AU, BODIES, DAY, MAJOR, Body, major_body
+from orbitivp.propagation.method import Trajectory
+from orbitivp.solar_system.bodies import AU, BODIES, DAY, MAJOR, Body, gm_of, major_body
 from orbitivp.solar_system.ephemeris import AU_DAY, Ephemeris
 from orbitivp.solar_system.planes import Planes, turn
 from orbitivp.solar_system.timescales import Instant
@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from orbitivp.propagation.nbody import NBody
 
 _ICRF = Planes.EARTH_EQUATOR
-_NO_LAW = NonGrav()._values
-_INERT = NonGrav(ALN=0)._values  # without a force even per unit of A1, A2 or A3
+_NO_LAW = values_of(NonGrav())
+_INERT = values_of(NonGrav(ALN=0))  # without a force even per unit of A1, A2 or A3
 # A body this close to Pluto or a massive asteroid in both place (km) and velocity (km/s) is it.
 _SAME_PLACE, _SAME_MOTION = 0.005 * AU, 0.08
 
@@ -33,7 +33,7 @@ _SAME_PLACE, _SAME_MOTION = 0.005 * AU, 0.08
 class Run(NamedTuple):
     """The outcome of `integrate`."""
 
-    flight: Flight
+    trajectory: Trajectory
     events: Events
 
 
@@ -52,7 +52,7 @@ def integrate(
     than its entry in `within` (km), and descents through `altitude` (km) if that is given.
     """
     centre, within = major_body(orbit.attractor, "NBody"), within or {}
-    attracting = method._attracting
+    attracting = attracting_bodies(method)
     ephemeris, model = model_of(method, within, altitude)
     state, epoch, stranded = _start(orbit, ephemeris)
     if not ephemeris.covers(instant).all():  # which is no matter for a body that is lost already
@@ -66,13 +66,13 @@ def integrate(
         if not model.recentred:
             return state
         major = [body for body in attracting if body in MAJOR]
-        mass = sum(body._gm for body in major)
-        return state - sum(body._gm / mass * ephemeris.state(body, when) for body in major)
+        mass = sum(gm_of(body) for body in major)
+        return state - sum(gm_of(body) / mass * ephemeris.state(body, when) for body in major)
 
     layout = Layout(orbit.shape, instant.shape)
     times = np.stack([layout.table(instant.jd1 - ORIGIN), layout.table(instant.jd2)], axis=-1)
     columns = np.argsort((times - times[:, :1]).sum(axis=-1), axis=-1, kind="stable")
-    law = orbit._traits.get("nongrav", _NO_LAW) if method.nongrav else _INERT
+    law = raw(orbit).traits.get("nongrav", _NO_LAW) if method.nongrav else _INERT
     rows = 1 if terms is None else 7 + len(terms)
     job = Job(
         states=_per_body((state + origin(epoch)) / AU_DAY, orbit.shape, single=False),
@@ -95,21 +95,21 @@ def integrate(
         partials = np.swapaxes(turn(out[..., 1:, :], _ICRF, orbit.plane), -1, -2)
         partials[..., :6] = turn(partials[..., :6], _ICRF, orbit.plane)
     return Run(
-        Flight(turn(states, _ICRF, orbit.plane), partials, stranded + losses_in(events)), events
+        Trajectory(turn(states, _ICRF, orbit.plane), partials, stranded + losses_in(events)), events
     )
 
 
 def reach(method: "NBody", orbit: OrbitValue) -> tuple[Array, Array]:
     """The seconds from each body's epoch to just inside either end of the ephemeris."""
-    days = np.broadcast_to(orbit._instant.jd - ORIGIN, orbit.shape)
-    first, last = method._ephemeris.span
+    days = np.broadcast_to(raw(orbit).instant.jd - ORIGIN, orbit.shape)
+    first, last = ephemeris_of(method).span
     return (first - days) * DAY + 1, (last - days) * DAY - 1
 
 
 def _start(orbit: OrbitValue, ephemeris: Ephemeris) -> tuple[Array, Instant, list[tuple[int, str]]]:
     """ICRF states and epochs. A body whose epoch is out of reach is lost, if it has its own."""
-    state = turn(orbit._state, orbit.plane, _ICRF)
-    epoch, covered = ephemeris.confined(orbit._instant)
+    state = turn(raw(orbit).state, orbit.plane, _ICRF)
+    epoch, covered = ephemeris.confined(raw(orbit).instant)
     if covered.all():
         return state, epoch, []
     lost = np.flatnonzero(orbit.valid & ~covered).tolist()

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 import erfa
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.kernels import nbody
-from orbitivp.kernels.jit import Array
 from orbitivp.kernels.model import EVENT_SIZE, Job, Model
 from orbitivp.propagation import executors
-from orbitivp.solar_system.bodies import AU, BODIES, DAY, MAJOR, Body
+from orbitivp.propagation.force_model import attracting_bodies
+from orbitivp.propagation.method import executor_of, on_executor
+from orbitivp.solar_system.bodies import AU, BODIES, DAY, MAJOR, Body, gm_of, pole_of, radii_of
 from orbitivp.solar_system.ephemeris import Ephemeris, load_ephemeris
 
 if TYPE_CHECKING:
@@ -23,23 +25,23 @@ def run_job(
     method: "NBody", model: Model, job: Job, within: Mapping[Body, float], altitude: float | None
 ) -> Array:
     """Fill ``job.out``, and return the kernel's log."""
-    if method._executor is None:
+    if executor_of(method) is None:
         return nbody.integrate(model, job)
-    work = partial(_integrate_piece, method._on(None), within, altitude)
-    return _share_out(method._executor, work, job)
+    work = partial(_integrate_piece, on_executor(method, None), within, altitude)
+    return _share_out(executor_of(method), work, job)
 
 
 def model_of(
     method: "NBody", within: Mapping[Body, float], altitude: float | None
 ) -> tuple[Ephemeris, Model]:
     """The forces and the events to look out for, as the kernel takes them."""
-    attracting = set(method._attracting)
+    attracting = set(attracting_bodies(method))
     asteroids = any(body not in MAJOR for body in (*attracting, *within))
     ephemeris, bodies = load_ephemeris(method.kernel, asteroids), BODIES if asteroids else MAJOR
     table = np.array(
-        [(b._gm * (b in attracting), *b._radii, within.get(b, 0.0)) for b in bodies]
+        [(gm_of(b) * (b in attracting), *radii_of(b), within.get(b, 0.0)) for b in bodies]
     ) / [AU**3 / DAY**2, AU, AU, AU]
-    poles = erfa.ufunc.s2c(*np.radians([body._pole for body in bodies]).T)
+    poles = erfa.ufunc.s2c(*np.radians([pole_of(body) for body in bodies]).T)
     return ephemeris, Model(
         ephemeris.tables,
         np.hstack([table, poles]),

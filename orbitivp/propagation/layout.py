@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 
 
 class Layout:

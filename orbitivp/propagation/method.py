@@ -8,16 +8,17 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from orbitivp.errors import held_warnings, warn
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.elements import norm
-from orbitivp.orbit.value import OrbitValue
+from orbitivp.arrays import Array, norm
+from orbitivp.errors import Notice, held_warnings, issue, issue_merged
+from orbitivp.orbit.value import OrbitValue, evolve, raw, trait_of
 from orbitivp.propagation import executors
 from orbitivp.propagation.layout import Layout
+from orbitivp.solar_system.bodies import Body
 from orbitivp.solar_system.timescales import Instant
 
 Self = TypeVar("Self", bound="Method")
-_MOST_FATES = 5  # in one warning
+_MOST_CAUSES = 5  # of loss, in one warning
+_MOST_NAMES = 3  # for each cause
 
 
 class Target(NamedTuple):
@@ -28,14 +29,14 @@ class Target(NamedTuple):
 
     @classmethod
     def at(cls, orbit: OrbitValue, instant: Instant) -> "Target":
-        return cls(instant, instant.seconds_since(orbit._instant))
+        return cls(instant, instant.seconds_since(raw(orbit).instant))
 
     @classmethod
     def after(cls, orbit: OrbitValue, seconds: Array) -> "Target":
-        return cls(orbit._instant.after(seconds), seconds)
+        return cls(raw(orbit).instant.after(seconds), seconds)
 
 
-class Flight(NamedTuple):
+class Trajectory(NamedTuple):
     """What a method found. Nothing has been said to the user yet."""
 
     #: (..., 6) in km and km/s, about the orbit's attractor in its plane; NaN once a body is lost.
@@ -48,9 +49,12 @@ class Flight(NamedTuple):
 
 
 class Method:
-    """A way to move orbits in time. Each kind supplies `_fly_here`."""
+    """A way to move orbits in time. Each kind supplies `_states_here`."""
 
     _executor: Any = None
+
+    def _bodies(self) -> tuple[Body, ...]:
+        return ()
 
     def _on(self: Self, executor: Any) -> Self:
         """The same method, doing its work on an executor, or here if that is None."""
@@ -58,79 +62,121 @@ class Method:
         object.__setattr__(twin, "_executor", executor)
         return twin
 
-    def _fly_here(self, orbit: OrbitValue, target: Target) -> Flight:
-        """`_fly`, in this process."""
+    def _states_here(self, orbit: OrbitValue, target: Target) -> Trajectory:
+        """`_states_at`, in this process."""
         raise NotImplementedError
 
-    def _fly(self, orbit: OrbitValue, target: Target) -> Flight:
+    def _states_at(self, orbit: OrbitValue, target: Target) -> Trajectory:
         """The states at the target, in the shape to which it and the orbit broadcast."""
         if self._executor is None:
-            return self._fly_here(orbit, target)
+            return self._states_here(orbit, target)
         parts = (*target.instant, target.seconds)
         layout = Layout(orbit.shape, np.broadcast_shapes(*map(np.shape, parts)))
         tables = [layout.table(part) for part in parts]
         bodies, pieces = orbit.ravel()[:, None], executors.pieces(layout.bodies, layout.times)
 
-        def task(piece: slice) -> partial[Flight]:
+        def task(piece: slice) -> partial[Trajectory]:
             jd1, jd2, seconds = (table if len(table) == 1 else table[piece] for table in tables)
             target = Target(Instant(jd1, jd2), seconds)
-            return partial(self._on(None)._fly_here, bodies[piece], target)
+            return partial(self._on(None)._states_here, bodies[piece], target)
 
         states, losses, told = np.empty((layout.bodies, layout.times, 6)), [], []
-        flights = executors.results(self._executor, map(task, pieces))
-        for piece, (flight, messages) in zip(pieces, flights, strict=True):
-            states[piece] = flight.states
-            losses += [(piece.start + body, phrase) for body, phrase in flight.losses]
-            told += messages
-        for message in executors.digest(told):
-            warn(message)
-        return Flight(layout.restore(states), losses=losses)
+        trajectories = executors.results(self._executor, map(task, pieces))
+        for piece, (trajectory, notices) in zip(pieces, trajectories, strict=True):
+            states[piece] = trajectory.states
+            losses += [(piece.start + body, phrase) for body, phrase in trajectory.losses]
+            told += [notice.shifted(piece.start) for notice in notices]
+        issue_merged(told)
+        return Trajectory(layout.restore(states), losses=losses)
 
-    def _fly_with_partials(self, orbit: OrbitValue, target: Target, terms: Sequence[str]) -> Flight:
-        """Like `_fly`, with partials. These are central differences, and zero for the terms."""
-        flight = self._fly(orbit, target)
-        distance = norm(orbit._state[..., :3])[..., None]
-        speed = np.sqrt(orbit._gm / distance)
+    def _states_with_partials(
+        self, orbit: OrbitValue, target: Target, terms: Sequence[str]
+    ) -> Trajectory:
+        """`_states_at`, with partials by central differences. Those by the terms are zero."""
+        trajectory = self._states_at(orbit, target)
+        distance = norm(raw(orbit).state[..., :3])[..., None]
+        speed = np.sqrt(raw(orbit).gm / distance)
         # Neighbours drift apart with each revolution, so for a long flight they start closer.
         spans = Layout(orbit.shape, np.shape(target.seconds)).table(abs(target.seconds))
         longest = np.broadcast_to(spans.max(axis=1, initial=0), orbit.size)
         radians = longest.reshape(distance.shape) * speed / distance
         steps = 2.0**-22 / (1 + radians / 300) * np.where(np.arange(6) < 3, distance, speed)
-        partials = np.zeros((*flight.states.shape, 6 + len(terms)))
+        partials = np.zeros((*trajectory.states.shape, 6 + len(terms)))
         for column, direction in enumerate(np.eye(6)):
             ahead, behind = (
-                self._fly_quietly(orbit._evolve(state=orbit._state + shift), target).states
+                self._states_quietly(evolve(orbit, state=raw(orbit).state + shift), target).states
                 for shift in (steps * direction, -steps * direction)
             )
             partials[..., column] = (ahead - behind) / (2 * steps[..., column, None])
         partials[..., :3, 3:6] /= 86400.0
         partials[..., 3:, :3] *= 86400.0
-        return flight._replace(partials=partials)
+        return trajectory._replace(partials=partials)
 
-    def _fly_quietly(self, orbit: OrbitValue, target: Target) -> Flight:
-        """`_fly` without any warning about accuracy that the method would give."""
+    def _states_quietly(self, orbit: OrbitValue, target: Target) -> Trajectory:
+        """`_states_at` without any warning about accuracy that the method would give."""
         with held_warnings():
-            return self._fly(orbit, target)
+            return self._states_at(orbit, target)
+
+
+def states_at(method: Method, orbit: OrbitValue, target: Target) -> Trajectory:
+    """The states at the target, in the shape to which it and the orbit broadcast."""
+    return method._states_at(orbit, target)
+
+
+def states_with_partials(
+    method: Method, orbit: OrbitValue, target: Target, terms: Sequence[str]
+) -> Trajectory:
+    """`states_at`, with the partials by the initial state and by these non-gravitational terms."""
+    return method._states_with_partials(orbit, target, terms)
+
+
+def states_quietly(method: Method, orbit: OrbitValue, target: Target) -> Trajectory:
+    """`states_at`, without any warning about accuracy that the method would give."""
+    return method._states_quietly(orbit, target)
+
+
+def bodies_of(method: Method) -> tuple[Body, ...]:
+    """The bodies of the ephemeris whose gravity a method applies."""
+    return method._bodies()
+
+
+def on_executor(method: Self, executor: Any) -> Self:
+    """The same method, doing its work on an executor, or in this process if that is None."""
+    return method._on(executor)
+
+
+def executor_of(method: Method) -> Any:
+    """The executor that `on_executor` gave a method, or None."""
+    return method._executor
 
 
 def report_losses(orbit: OrbitValue, losses: Sequence[tuple[int, str]], outcome: str) -> None:
     """Tell the user, in one warning, which bodies were lost and what that means for the result."""
     if not losses:
         return
-    names = orbit._trait("name")
+    names = trait_of(orbit, "name")
 
-    def label(index: int) -> str:
+    def label(index: int) -> str | int:
         if names is not None and names.flat[index]:
             return str(names.flat[index])
-        place = [int(i) for i in np.unravel_index(index, orbit.shape)]
-        return f"body {place}" if orbit.size > 1 else "the body"
+        if orbit.size == 1:
+            return "the body"
+        if orbit.ndim > 1 and orbit.shape[0] != orbit.size:
+            return f"body {[int(i) for i in np.unravel_index(index, orbit.shape)]}"
+        return index
 
-    by_fate: dict[str, list[int]] = {}
+    by_cause: dict[str, list[int]] = {}
     for index, phrase in losses:
-        by_fate.setdefault(phrase, []).append(index)
-    told, untold = [], len(losses)
-    for phrase, (first, *others) in islice(by_fate.items(), _MOST_FATES):
-        alike = [*map(label, others[:2]), *[f"{len(others) - 2:,} more"] * (len(others) > 2)]
-        told.append(f"{label(first)} {phrase}" + f", like {' and '.join(alike)}" * bool(alike))
+        by_cause.setdefault(phrase, []).append(int(index))
+    parts: list[str | int] = []
+    untold = len(losses)
+    for phrase, (first, *others) in islice(by_cause.items(), _MOST_CAUSES):
+        parts += ["; " if parts else "", label(first), f" {phrase}"]
+        for count, other in enumerate(others[: _MOST_NAMES - 1]):
+            parts += [" and " if count else ", like ", label(other)]
+        if len(others) >= _MOST_NAMES:
+            parts.append(f" and {len(others) - _MOST_NAMES + 1:,} more")
         untold -= 1 + len(others)
-    warn("; ".join(told) + f"; and {untold:,} more" * bool(untold) + f". {outcome}")
+    if untold:
+        parts.append(f"; and {untold:,} more")
+    issue(Notice("lost", (*parts, f". {outcome}"), [int(index) for index, _ in losses]))

@@ -9,11 +9,18 @@ from astropy.time import Time, TimeDelta
 
 from orbitivp.errors import OrbitError
 from orbitivp.orbit.checks import common_shape, plain, require
-from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit
+from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit, at_anomaly
 from orbitivp.orbit.sizes import require_memory
 from orbitivp.orbit.traits import transformed_covariance
+from orbitivp.orbit.value import evolve, raw
 from orbitivp.propagation.kepler import Kepler
-from orbitivp.propagation.method import Method, Target, report_losses
+from orbitivp.propagation.method import (
+    Method,
+    Target,
+    report_losses,
+    states_at,
+    states_with_partials,
+)
 from orbitivp.solar_system.bodies import DAY
 from orbitivp.solar_system.timescales import stacked, tdb_minus_tt, to_instant
 
@@ -62,7 +69,7 @@ def as_target(orbit: OsculatingOrbit, value: Any) -> Target:
     if getattr(value, "scale", None) not in ("tai", "tt", "tcg"):
         return target
     with np.errstate(invalid="ignore"):  # a lost body may have no epoch
-        gain = tdb_minus_tt(*target.instant) - tdb_minus_tt(*orbit._instant)
+        gain = tdb_minus_tt(*target.instant) - tdb_minus_tt(*raw(orbit).instant)
     return Target.after(orbit, target.seconds + np.nan_to_num(gain))
 
 
@@ -70,7 +77,7 @@ def _require_room(orbit: OsculatingOrbit, times: tuple[int, ...]) -> None:
     """Refuse times that don't broadcast with the orbit, or whose result would not fit."""
     if times:
         shape = common_shape(orbit=orbit.shape, times=times)
-        matrices = 4 * (6 + len(orbit._terms)) ** 2 if "covariance" in orbit._traits else 0
+        matrices = 4 * (6 + len(raw(orbit).terms)) ** 2 if "covariance" in raw(orbit).traits else 0
         require_memory(
             8.0 * (_FLOATS_PER_RESULT + matrices) * math.prod(shape),
             f"a result of {' by '.join(f'{size:,}' for size in shape)} orbits",
@@ -82,31 +89,33 @@ def propagate(orbit: AnyOrbit, value: Any, method: Any) -> AnyOrbit:
     value = stacked(value)
     moved = move(orbit, as_target(orbit, value), as_method(method))
     if isinstance(value, Time):
-        given = {**moved._given, "epoch": value.copy()}
-        return moved._evolve(clock=(value.scale, value.format), given=given)
+        given = {**raw(moved).given, "epoch": value.copy()}
+        return evolve(moved, clock=(value.scale, value.format), given=given)
     return moved
 
 
 def move(orbit: AnyOrbit, target: Target, method: Method) -> AnyOrbit:
     """The orbit at a target, with one warning for all bodies that were lost on the way."""
-    traits = dict(orbit._traits)
+    traits = dict(raw(orbit).traits)
     if "covariance" in traits:
-        flight = method._fly_with_partials(orbit, target, orbit._terms)
-        assert flight.partials is not None
-        traits["covariance"] = transformed_covariance(traits["covariance"], flight.partials)
+        trajectory = states_with_partials(method, orbit, target, raw(orbit).terms)
+        assert trajectory.partials is not None
+        traits["covariance"] = transformed_covariance(traits["covariance"], trajectory.partials)
     else:
-        flight = method._fly(orbit, target)
-    report_losses(orbit, flight.losses, "From there on the result is NaN, with valid == False.")
+        trajectory = states_at(method, orbit, target)
+    report_losses(orbit, trajectory.losses, "From there on the result is NaN, with valid == False.")
     # Two-body motion keeps the conic, and so its elements as they were given, as in poliastro.
-    kept = _CONIC if isinstance(method, Kepler) and not flight.losses else ()
-    given = {name: orbit._given[name] for name in kept if name in orbit._given}
-    return orbit._evolve(state=flight.states, instant=target.instant, traits=traits, given=given)
+    kept = _CONIC if isinstance(method, Kepler) and not trajectory.losses else ()
+    given = {name: raw(orbit).given[name] for name in kept if name in raw(orbit).given}
+    return evolve(
+        orbit, state=trajectory.states, instant=target.instant, traits=traits, given=given
+    )
 
 
 def propagate_to_anomaly(orbit: AnyOrbit, value: Any) -> AnyOrbit:
     """The orbit when it next has a true anomaly, by two-body motion."""
     _require_room(orbit, plain(value, u.rad, "the true anomaly").shape)
-    there, state, seconds = orbit._at_anomaly(value)
+    there, state, seconds = at_anomaly(orbit, value)
     require(
         ~((seconds < 0) & (there.ecc >= 1)),
         "the true anomaly is not reachable: the open orbit has passed it",
@@ -115,4 +124,4 @@ def propagate_to_anomaly(orbit: AnyOrbit, value: Any) -> AnyOrbit:
     moved = move(orbit, Target.after(orbit, seconds), Kepler())
     given = {name: getattr(orbit, name) for name in _CONIC}
     nu = (there.nu * u.rad).to(u.Quantity(value).unit)
-    return moved._evolve(state=state, given={**given, "nu": nu})
+    return evolve(moved, state=state, given={**given, "nu": nu})

@@ -4,17 +4,15 @@ import os
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from orbitivp.errors import OrbitError
 from orbitivp.orbit.value import OrbitValue
-from orbitivp.propagation.method import Flight, Method, Target
-from orbitivp.solar_system.bodies import ASTEROIDS, MAJOR, Body, Sun, bodies_named
-
-if TYPE_CHECKING:
-    from orbitivp.solar_system.ephemeris import Ephemeris
+from orbitivp.propagation.force_model import attracting_bodies
+from orbitivp.propagation.method import Method, Target, Trajectory
+from orbitivp.solar_system.bodies import ASTEROIDS, MAJOR, Body, bodies_named
 
 
 @dataclass(frozen=True)
@@ -74,29 +72,21 @@ class NBody(Method):
         changed = {field.name: value for field, value in values if value != field.default}
         return f"NBody({', '.join(f'{name}={value!r}' for name, value in changed.items())})"
 
-    @property
-    def _attracting(self) -> tuple[Body, ...]:
-        chosen = [Sun]
-        for names, among in ((self.planets, MAJOR[1:]), (self.asteroids, ASTEROIDS)):
-            chosen += among if names is True else bodies_named(names or (), among)
-        return tuple(chosen)
+    def _bodies(self) -> tuple[Body, ...]:
+        return attracting_bodies(self)
 
-    @property
-    def _ephemeris(self) -> "Ephemeris":
-        from orbitivp.solar_system.ephemeris import load_ephemeris
-
-        return load_ephemeris(self.kernel, bool(self.asteroids))
-
-    def _fly(self, orbit: OrbitValue, target: Target) -> Flight:
+    def _states_at(self, orbit: OrbitValue, target: Target) -> Trajectory:
         """`integrate` shares its work out itself, as events need that too."""
         from orbitivp.propagation.integration import integrate  # the kernels are slow to import
 
-        return integrate(self, orbit, target.instant).flight
+        return integrate(self, orbit, target.instant).trajectory
 
-    def _fly_with_partials(self, orbit: OrbitValue, target: Target, terms: Sequence[str]) -> Flight:
+    def _states_with_partials(
+        self, orbit: OrbitValue, target: Target, terms: Sequence[str]
+    ) -> Trajectory:
         from orbitivp.propagation.integration import integrate
 
-        return integrate(self, orbit, target.instant, terms=terms).flight
+        return integrate(self, orbit, target.instant, terms=terms).trajectory
 
 
 def _is_flag(value: Any) -> bool:

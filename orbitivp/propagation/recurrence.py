@@ -7,17 +7,16 @@ import astropy.units as u
 import numpy as np
 from astropy.time import TimeDelta
 
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.errors import OrbitError, warn
 from orbitivp.kernels import recurrence
 from orbitivp.kernels.chebyshev import ORIGIN
-from orbitivp.kernels.jit import Array
 from orbitivp.kernels.lanes import WIDTH
 from orbitivp.kernels.recurrence import DRIFT, END, STRUCK, Walk
 from orbitivp.orbit.checks import plain
-from orbitivp.orbit.elements import dot, norm
-from orbitivp.orbit.value import OrbitValue
+from orbitivp.orbit.value import OrbitValue, evolve, raw
 from orbitivp.propagation.layout import Layout
-from orbitivp.propagation.method import Flight, Method, Target
+from orbitivp.propagation.method import Method, Target, Trajectory
 from orbitivp.solar_system.bodies import (
     BODIES,
     DAY,
@@ -27,6 +26,7 @@ from orbitivp.solar_system.bodies import (
     gm_of,
     major_body,
     name_of,
+    radii_of,
     radius_of,
 )
 from orbitivp.solar_system.ephemeris import Ephemeris, load_ephemeris
@@ -87,19 +87,23 @@ class Recurrence(Method):
         others = f", perturbers={self.perturbers}" if self._perturbers else ""
         return f"Recurrence(step={self._seconds:.12g} s{others})"
 
-    def _fly_here(self, orbit: OrbitValue, target: Target) -> Flight:
-        flight, excess = self._run(orbit, target)
+    def _bodies(self) -> tuple[Body, ...]:
+        return self._perturbers
+
+    def _states_here(self, orbit: OrbitValue, target: Target) -> Trajectory:
+        trajectory, excess = self._run(orbit, target)
         coarse = np.count_nonzero(excess > 1)
         if coarse:
             advised = float(f"{self._seconds / (2 * excess.max()):.1g}")
             whom = f"{coarse} of the {orbit.size} orbits" if orbit.size > 1 else "this orbit"
             warn(
+                "coarse-step",
                 f"a step of {self._seconds:.6g} s is too coarse for {whom}, so the result is "
-                f"unreliable. Try a step below {advised:g} s, or Kepler() or NBody()."
+                f"unreliable. Try a step below {advised:g} s, or Kepler() or NBody().",
             )
-        return flight
+        return trajectory
 
-    def _run(self, orbit: OrbitValue, target: Target) -> tuple[Flight, Array]:
+    def _run(self, orbit: OrbitValue, target: Target) -> tuple[Trajectory, Array]:
         """The flight, and for each body its error as a multiple of what passes without warning."""
         others = [b for b in self._perturbers if b.name.lower() != name_of(orbit.attractor).lower()]
         masses, tables = _masses(orbit.attractor, others), None
@@ -110,9 +114,9 @@ class Recurrence(Method):
         plane = Planes.EARTH_EQUATOR if others else orbit.plane
         layout = Layout(orbit.shape, np.shape(target.seconds))
         seconds = layout.table(np.asarray(target.seconds, float))
-        states = np.array(turn(orbit._state, orbit.plane, plane), order="C").reshape(-1, 6)
+        states = np.array(turn(raw(orbit).state, orbit.plane, plane), order="C").reshape(-1, 6)
         epochs = np.empty((*orbit.shape, 2))
-        epochs[..., 0], epochs[..., 1] = orbit._instant.jd1 - ORIGIN, orbit._instant.jd2
+        epochs[..., 0], epochs[..., 1] = raw(orbit).instant.jd1 - ORIGIN, raw(orbit).instant.jd2
         out = np.full((layout.bodies, layout.times, 6), np.nan)
         self._refuse_endless(seconds, layout.bodies, len(others))
 
@@ -125,7 +129,7 @@ class Recurrence(Method):
             notes = np.empty((layout.bodies, 3))
             rows = states, epochs.reshape(-1, 2), np.take_along_axis(spans, columns, -1), columns
             recurrence.walk(tables, Walk(sign * self._seconds, masses, *rows, out, notes))
-            excess = np.fmax(excess, _excess(orbit._gm, states, notes))
+            excess = np.fmax(excess, _excess(raw(orbit).gm, states, notes))
             for body in np.flatnonzero(notes[:, STRUCK] >= 0).tolist():
                 out[body, spans[min(body, len(spans) - 1)] > notes[body, END]] = np.nan
                 name = name_of([orbit.attractor, *others][int(notes[body, STRUCK])])
@@ -139,7 +143,7 @@ class Recurrence(Method):
             losses.setdefault(body, "comes too near a point mass, or goes too far, to compute")
         excess[list(losses)] = 0.0
         moved = turn(layout.restore(out), plane, orbit.plane)
-        return Flight(moved, losses=sorted(losses.items())), excess
+        return Trajectory(moved, losses=sorted(losses.items())), excess
 
     def _refuse_endless(self, seconds: Array, bodies: int, perturbers: int) -> None:
         spans = np.fmax.reduce(seconds, -1, initial=0.0) - np.fmin.reduce(seconds, -1, initial=0.0)
@@ -155,7 +159,7 @@ class Recurrence(Method):
 def _masses(attractor: Any, others: list[Body]) -> Array:
     """`Walk.masses`."""
     centre = BODIES.index(major_body(attractor, "Recurrence with perturbers")) if others else 0
-    rows = [(BODIES.index(body), body._gm, body._radii[0]) for body in others]
+    rows = [(BODIES.index(body), gm_of(body), radii_of(body)[0]) for body in others]
     return np.array([(centre, gm_of(attractor), radius_of(attractor)), *rows])
 
 
@@ -163,11 +167,11 @@ def _confined(
     orbit: OrbitValue, target: Target, ephemeris: Ephemeris
 ) -> tuple[OrbitValue, Target, dict[int, str]]:
     """The same flight, in which a body whose epoch is out of reach is lost and stays put."""
-    epoch, covered = ephemeris.confined(orbit._instant)
+    epoch, covered = ephemeris.confined(raw(orbit).instant)
     lost = dict.fromkeys(np.flatnonzero(orbit.valid & ~covered).tolist(), ephemeris.excuse)
     if not covered.all():
-        state = np.where(covered[..., None], orbit._state, np.nan)
-        orbit = orbit._evolve(state=state, instant=epoch)
+        state = np.where(covered[..., None], raw(orbit).state, np.nan)
+        orbit = evolve(orbit, state=state, instant=epoch)
         target = Target.after(orbit, np.where(covered, target.seconds, 0.0))
     ephemeris.check(target.instant)
     return orbit, target, lost

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.elements import dot, norm
+from orbitivp.arrays import Array, dot, norm
 
 
 def unit(vectors: Array) -> Array:

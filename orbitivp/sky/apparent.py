@@ -3,9 +3,8 @@
 import erfa
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.kernels.light_time import LIGHT
-from orbitivp.orbit.elements import dot, norm
 from orbitivp.sky.angles import unit
 from orbitivp.solar_system.bodies import AU
 
@@ -18,12 +17,12 @@ def aberrated(direction: Array, velocity: Array) -> Array:
     return erfa.ufunc.ab(direction, beta, np.inf, np.sqrt(1 - dot(beta, beta)))
 
 
-def apparent(position: Array, eye: Array) -> Array:
+def apparent(position: Array, observer_state: Array) -> Array:
     """The direction of an astrometric position, after the Sun's bending and the aberration.
 
-    `eye` has the observer's position from the Sun and its barycentric velocity.
+    `observer_state` has the observer's position from the Sun and its barycentric velocity.
     """
-    from_sun = eye[..., :3]
+    from_sun = observer_state[..., :3]
     bent = erfa.ufunc.ld(
         1.0,
         unit(position),
@@ -32,12 +31,12 @@ def apparent(position: Array, eye: Array) -> Array:
         norm(from_sun) / AU,
         _BEHIND_THE_SUN,
     )
-    return aberrated(bent, eye[..., 3:])
+    return aberrated(bent, observer_state[..., 3:])
 
 
-def astrometric(position: Array, eye: Array) -> Array:
+def astrometric(position: Array, observer_state: Array) -> Array:
     """The astrometric position that lies in an apparent direction, at the same distance."""
     wanted, distance = unit(position), norm(position)[..., None]
     for _ in range(5):
-        position = distance * unit(unit(position) + wanted - apparent(position, eye))
+        position = distance * unit(unit(position) + wanted - apparent(position, observer_state))
     return position

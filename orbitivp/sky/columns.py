@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit.checks import KM_S
-from orbitivp.orbit.value import OrbitValue
+from orbitivp.orbit.value import OrbitValue, raw
 from orbitivp.sky import magnitudes
 from orbitivp.sky.angles import latitude, longitude, separation
 from orbitivp.sky.observers import Observer
@@ -33,7 +33,7 @@ class Column(NamedTuple):
 
 
 def _brightness(law: Callable[..., Array]) -> Callable[[View], Array]:
-    return lambda v: law(v.orbit._traits, v.r / AU, v.seen.distance / AU, v.phase_angle)
+    return lambda v: law(raw(v.orbit).traits, v.r / AU, v.seen.distance / AU, v.phase_angle)
 
 
 def _airmass(view: View) -> Array:
@@ -45,7 +45,7 @@ def _airmass(view: View) -> Array:
 
 
 COLUMNS = {
-    "name": Column(lambda v: v.orbit._traits.get("name", "")),
+    "name": Column(lambda v: raw(v.orbit).traits.get("name", "")),
     "time": Column(lambda v: None),  # the user's own Time
     "ra": Column(lambda v: longitude(v.seen.position), u.deg),
     "dec": Column(lambda v: latitude(v.seen.position), u.deg),
@@ -80,9 +80,9 @@ def chosen_columns(asked: Any, orbit: OrbitValue, observer: Observer) -> list[st
     met = {
         None: True,
         HORIZON: observer.has_horizon,
-        BRIGHTNESS: not orbit._traits.keys().isdisjoint(("H", "M1", "M2")),
-        NUCLEUS: "M2" in orbit._traits,
-        COVARIANCE: "covariance" in orbit._traits,
+        BRIGHTNESS: not raw(orbit).traits.keys().isdisjoint(("H", "M1", "M2")),
+        NUCLEUS: "M2" in raw(orbit).traits,
+        COVARIANCE: "covariance" in raw(orbit).traits,
     }
     if asked is None:
         return [name for name, column in COLUMNS.items() if met[column.needs]]

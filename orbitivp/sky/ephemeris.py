@@ -11,7 +11,7 @@ from astropy.time import Time
 from orbitivp.errors import OrbitError
 from orbitivp.orbit.checks import common_shape
 from orbitivp.orbit.sizes import require_memory
-from orbitivp.orbit.value import OrbitValue
+from orbitivp.orbit.value import OrbitValue, raw
 from orbitivp.propagation.method import report_losses
 from orbitivp.propagation.motion import as_method
 from orbitivp.sky.columns import COLUMNS, COVARIANCE, chosen_columns
@@ -38,8 +38,8 @@ def ephemeris(
     partials = any(COLUMNS[name].needs is COVARIANCE for name in names)
     shape = _shape(orbit, times, observer)
     each = _BYTES_PER_ROW + _BYTES_PER_CELL * len(names) + _BYTES_OF_PARTIALS * partials
-    if "name" in names and "name" in orbit._traits:
-        each += orbit._traits["name"].itemsize
+    if "name" in names and "name" in raw(orbit).traits:
+        each += raw(orbit).traits["name"].itemsize
     require_memory(
         float(each) * math.prod(shape),
         f"an ephemeris of {' by '.join(f'{size:,}' for size in shape)} rows",

@@ -9,8 +9,8 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, held_warnings
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit.checks import plain
 from orbitivp.orbit.value import OrbitValue
 from orbitivp.sky.columns import chosen_columns

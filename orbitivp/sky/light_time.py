@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.kernels.light_time import LIGHT, look_back
-from orbitivp.orbit.elements import dot, norm
-from orbitivp.orbit.value import OrbitValue
-from orbitivp.propagation.method import Method, Target
+from orbitivp.orbit.value import OrbitValue, evolve, raw, trait_of
+from orbitivp.propagation.method import Method, Target, bodies_of, on_executor, states_quietly
 from orbitivp.sky.observers import planets_for
-from orbitivp.solar_system.bodies import ASTEROIDS, Body, Sun, major_body
+from orbitivp.solar_system.bodies import ASTEROIDS, Body, Sun, gm_of, major_body
 from orbitivp.solar_system.ephemeris import load_ephemeris
 from orbitivp.solar_system.planes import Planes, rotation, turn
 from orbitivp.solar_system.timescales import Instant
@@ -24,7 +23,7 @@ _TOLERANCE = 5e-11  # radians, or 0.01 mas
 _SETTLED, _MOST_FLIGHTS = 0.02, 6  # seconds of light time that a straight line may make up
 
 
-class Sight(NamedTuple):
+class Emission(NamedTuple):
     """Bodies at the moment of emission, in the ICRF, in km and km/s."""
 
     position: Array  # (..., 3) from where the observer is on reception
@@ -34,26 +33,28 @@ class Sight(NamedTuple):
 
 def perturbers(method: Method) -> tuple[Body, ...]:
     """The bodies other than the Sun whose pull a method includes."""
-    bodies = getattr(method, "_attracting", getattr(method, "_perturbers", ()))
+    bodies = bodies_of(method)
     return tuple(body for body in bodies if body is not Sun)
 
 
-def sight(orbit: OrbitValue, states: Array, instant: Instant, eye: Array, method: Method) -> Sight:
-    """How the states of a flight to `instant` are seen from barycentric states `eye`."""
+def emission(
+    orbit: OrbitValue, states: Array, instant: Instant, observer_state: Array, method: Method
+) -> Emission:
+    """How the states of a flight to `instant` are seen from barycentric states `observer_state`."""
     planets, body = planets_for(method), major_body(orbit.attractor, "a place on the sky")
     centre = planets.state(body, instant)
-    shape = np.broadcast_shapes(states.shape[:-1], eye.shape[:-1])
+    shape = np.broadcast_shapes(states.shape[:-1], observer_state.shape[:-1])
     states = np.broadcast_to(states, (*shape, 6))
-    centres = centre - eye * (1, 1, 1, 0, 0, 0)
+    centres = centre - observer_state * (1, 1, 1, 0, 0, 0)
     which = np.arange(centres.size // 6).reshape(centres.shape[:-1])
     found = look_back(
-        orbit._gm,
+        raw(orbit).gm,
         rotation(orbit.plane, _ICRF),
         states.reshape(-1, 6),
         centres.reshape(-1, 6),
         np.broadcast_to(which, shape).ravel(),
     ).reshape(8, *shape)
-    seen = Sight(np.moveaxis(found[:3], 0, -1), np.moveaxis(found[3:6], 0, -1), found[6, ...])
+    seen = Emission(np.moveaxis(found[:3], 0, -1), np.moveaxis(found[3:6], 0, -1), found[6, ...])
 
     error = found[7]
     if body is not Sun:
@@ -66,11 +67,15 @@ def sight(orbit: OrbitValue, states: Array, instant: Instant, eye: Array, method
         hard &= np.isfinite(states[..., 0])
         now = Instant(*(np.broadcast_to(part, shape)[hard] for part in instant))
         laws = {}
-        if (law := orbit._trait("nongrav")) is not None:
+        if (law := trait_of(orbit, "nongrav")) is not None:
             laws["nongrav"] = np.broadcast_to(law, (*shape, law.shape[-1]))[hard]
-        restarted = orbit._evolve(state=states[hard], instant=now, traits=laws, terms=())
-        eyes = np.broadcast_to(eye, (*shape, 6))[hard][:, :3]
-        for whole, part in zip(seen, _fly_back(restarted, eyes, method._on(None)), strict=True):
+        restarted = evolve(orbit, state=states[hard], instant=now, traits=laws, terms=())
+        observer_states = np.broadcast_to(observer_state, (*shape, 6))[hard][:, :3]
+        for whole, part in zip(
+            seen,
+            _propagate_back(restarted, observer_states, on_executor(method, None)),
+            strict=True,
+        ):
             whole[hard] = part
     return seen
 
@@ -84,28 +89,30 @@ def _pull(positions: Array, sun: Array, instant: Instant, method: Method) -> Arr
     total = np.zeros(np.shape(x))
     for body in bodies:
         at = planets.state(body, instant) - sun
-        total += body._gm / ((x - at[..., 0]) ** 2 + (y - at[..., 1]) ** 2 + (z - at[..., 2]) ** 2)
+        total += gm_of(body) / (
+            (x - at[..., 0]) ** 2 + (y - at[..., 1]) ** 2 + (z - at[..., 2]) ** 2
+        )
     return total
 
 
 @np.errstate(invalid="ignore")
-def _fly_back(orbit: OrbitValue, eyes: Array, method: Method) -> Sight:
+def _propagate_back(orbit: OrbitValue, observer_states: Array, method: Method) -> Emission:
     """Newton's iteration on the light time, for a flat orbit whose epoch is the reception."""
     planets, centre = planets_for(method), major_body(orbit.attractor, "a place on the sky")
-    states, tau = orbit._state, np.zeros(orbit.shape)
-    for flights in range(_MOST_FLIGHTS + 1):
+    states, tau = raw(orbit).state, np.zeros(orbit.shape)
+    for trajectories in range(_MOST_FLIGHTS + 1):
         moving = turn(states, orbit.plane, _ICRF) + planets.state(
-            centre, orbit._instant.after(-tau)
+            centre, raw(orbit).instant.after(-tau)
         )
-        position, velocity = moving[:, :3] - eyes, moving[:, 3:]
+        position, velocity = moving[:, :3] - observer_states, moving[:, 3:]
         distance = norm(position)
         receding = np.nan_to_num(dot(position, velocity) / distance)
         more = (distance - LIGHT * tau) / (LIGHT + receding)
-        if flights == _MOST_FLIGHTS or (flights and not np.any(abs(more) > _SETTLED)):
+        if trajectories == _MOST_FLIGHTS or (trajectories and not np.any(abs(more) > _SETTLED)):
             break
-        earlier = method._fly_quietly(orbit, Target.after(orbit, -(tau + more))).states
+        earlier = states_quietly(method, orbit, Target.after(orbit, -(tau + more))).states
         # A body that has only just left a surface can't be followed back: keep its straight line.
         arrived = np.isfinite(earlier[:, 0])
         states, tau = np.where(arrived[:, None], earlier, states), tau + more * arrived
     position = position - velocity * more[:, None]
-    return Sight(position, velocity, norm(position))
+    return Emission(position, velocity, norm(position))

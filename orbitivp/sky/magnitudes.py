@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 
 _USUAL = {"G": 0.15, "K1": 10.0, "K2": 5.0, "PHCOF": 0.0}
 

@@ -7,12 +7,11 @@ import astropy.units as u
 import erfa
 import numpy as np
 
+from orbitivp.arrays import Array, norm
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 from orbitivp.orbit.checks import plain, require
-from orbitivp.orbit.elements import norm
 from orbitivp.orbit.value import OrbitValue
-from orbitivp.propagation.method import Method, Target
+from orbitivp.propagation.method import Method, Target, states_at
 from orbitivp.sky.stations import GEOCENTRE, station_label, station_positions
 from orbitivp.solar_system.bodies import Earth, major_body
 from orbitivp.solar_system.ephemeris import Ephemeris, load_ephemeris
@@ -53,10 +52,10 @@ class Observer:
         if self.orbit is None:
             return site_states(self.site, instant, planets)
         centre = planets.state(major_body(self.orbit.attractor, "an observer's orbit"), instant)
-        flight = method._fly(self.orbit, Target.at(self.orbit, instant))
-        if flight.losses:
-            raise OrbitError(f"the observer {flight.losses[0][1]}")
-        return centre + turn(flight.states, self.orbit.plane, Planes.EARTH_EQUATOR)
+        trajectory = states_at(method, self.orbit, Target.at(self.orbit, instant))
+        if trajectory.losses:
+            raise OrbitError(f"the observer {trajectory.losses[0][1]}")
+        return centre + turn(trajectory.states, self.orbit.plane, Planes.EARTH_EQUATOR)
 
 
 def as_observer(observer: Any) -> Observer:

@@ -3,13 +3,13 @@
 import erfa
 import numpy as np
 
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.errors import warn
-from orbitivp.kernels.jit import Array
-from orbitivp.orbit.elements import dot, norm
+from orbitivp.orbit.value import raw
 from orbitivp.propagation.nbody import NBody
 from orbitivp.sky.light_time import perturbers
 from orbitivp.sky.view import View
-from orbitivp.solar_system.bodies import AU, DAY, Earth, Sun, body_named, major_body
+from orbitivp.solar_system.bodies import AU, DAY, Earth, Sun, body_named, gm_of, major_body
 
 _LIMIT = 10.0  # arcsec; in the main belt the true error is a third of the estimate, or less
 _USUAL_PULL = 5e-10  # km/s2: Jupiter's on a main-belt body, less that on the Sun
@@ -31,25 +31,26 @@ def warn_if_stale(view: View) -> None:
         worst = np.max(error, where=stale, initial=0)
         size = f"{worst:.0f} arcsec" if worst < 100 else f"{worst / 60:.0f} arcmin"
         warn(
+            "old-elements",
             f"the elements are too old for {view.method!r}{whose}: up to {oldest:,.1f} days from "
             "their epoch, leaving out the planets may misplace a body by "
-            f"{f'some {size}' if worst < 3600 else 'a degree or more'}. Use NBody()."
+            f"{f'some {size}' if worst < 3600 else 'a degree or more'}. Use NBody().",
         )
 
 
 def _neglected_pull(view: View) -> Array:
     """In km/s2. The Earth and Jupiter are looked up only if a body may be near them."""
-    positions = view.flight.states[..., :3]
+    positions = view.trajectory.states[..., :3]
     squares = dot(positions, positions)
     if major_body(view.orbit.attractor, "a place on the sky") is not Sun:
-        return _SATELLITE_SHARE * view.orbit._gm / squares
+        return _SATELLITE_SHARE * raw(view.orbit).gm / squares
     pull = np.full(view.shape, _USUAL_PULL)
     for body, inner, outer in ((Earth, 0.7, 1.3), (_JUPITER, 4.0, 6.5)):
         near = np.broadcast_to(
             (squares > (inner * AU) ** 2) & (squares < (outer * AU) ** 2), pull.shape
         )
         if near.any():
-            there = view.planets.state(body, view.target.instant) - view.eye
+            there = view.planets.state(body, view.target.instant) - view.observer_state
             there = np.broadcast_to(there[..., :3], (*pull.shape, 3))[near]
-            pull[near] += body._gm / norm(view.seen.position[near] - there) ** 2
+            pull[near] += gm_of(body) / norm(view.seen.position[near] - there) ** 2
     return pull

@@ -5,15 +5,14 @@ from functools import cached_property
 import erfa
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array, dot, norm
 from orbitivp.kernels.light_time import LIGHT
-from orbitivp.orbit.elements import dot, norm
-from orbitivp.orbit.value import OrbitValue
-from orbitivp.propagation.method import Method, Target
+from orbitivp.orbit.value import OrbitValue, raw
+from orbitivp.propagation.method import Method, Target, states_at, states_with_partials
 from orbitivp.sky import angles
 from orbitivp.sky.apparent import aberrated, apparent
 from orbitivp.sky.ellipse import Ellipse, ellipse
-from orbitivp.sky.light_time import sight
+from orbitivp.sky.light_time import emission
 from orbitivp.sky.observers import Observer, planets_for
 from orbitivp.solar_system.bodies import Body, Sun, major_body
 from orbitivp.solar_system.rotation import earth_rotation, ecliptic_of_date, equator_of_date
@@ -37,16 +36,16 @@ class View:
         self.orbit, self.observer, self.method = orbit, observer, method
         self.planets, self.target = planets_for(method), Target.at(orbit, instant)
         #: The observer's barycentric state.
-        self.eye = observer.states(instant, method)
+        self.observer_state = observer.states(instant, method)
         if partials:
-            self.flight = method._fly_with_partials(orbit, self.target, orbit._terms)
+            self.trajectory = states_with_partials(method, orbit, self.target, raw(orbit).terms)
         else:
-            self.flight = method._fly(orbit, self.target)
-        self.seen = sight(orbit, self.flight.states, instant, self.eye, method)
+            self.trajectory = states_at(method, orbit, self.target)
+        self.seen = emission(orbit, self.trajectory.states, instant, self.observer_state, method)
         self.shape = self.seen.distance.shape
 
-        #: `Flight.losses`, and the bodies that have no direction.
-        self.losses = list(self.flight.losses)
+        #: `Trajectory.losses`, and the bodies that have no direction.
+        self.losses = list(self.trajectory.losses)
         if np.isnan(self.seen.distance).any():
             invalid = np.flatnonzero(~orbit.valid).tolist()
             self.losses += [(index, "was lost before its epoch") for index in invalid]
@@ -71,7 +70,7 @@ class View:
     @cached_property
     def direction(self) -> Array:
         """The apparent direction."""
-        return apparent(self.seen.position, self.eye - self._sun * (1, 1, 1, 0, 0, 0))
+        return apparent(self.seen.position, self.observer_state - self._sun * (1, 1, 1, 0, 0, 0))
 
     @cached_property
     def _equator(self) -> Array:
@@ -107,13 +106,13 @@ class View:
     def direction_of(self, body: Body) -> Array:
         """The apparent direction of the Sun or the Moon."""
         state = self._sun if body is Sun else self.planets.state(body, self.target.instant)
-        now = state[..., :3] - self.eye[..., :3]
+        now = state[..., :3] - self.observer_state[..., :3]
         then = now - state[..., 3:] * norm(now)[..., None] / LIGHT
-        return aberrated(angles.unit(then), self.eye[..., 3:])
+        return aberrated(angles.unit(then), self.observer_state[..., 3:])
 
     @cached_property
     def _velocity(self) -> Array:
-        return self.seen.velocity - self.eye[..., 3:]
+        return self.seen.velocity - self.observer_state[..., 3:]
 
     @property
     def range_rate(self) -> Array:
@@ -133,7 +132,7 @@ class View:
     @cached_property
     def from_sun(self) -> Array:
         """The body's position from where the Sun was when it sent the light."""
-        position = self.seen.position + (self.eye - self._sun)[..., :3]
+        position = self.seen.position + (self.observer_state - self._sun)[..., :3]
         then = self.target.instant.after(
             -np.nan_to_num(self.seen.distance + norm(position)) / LIGHT
         )
@@ -158,5 +157,5 @@ class View:
     @cached_property
     def ellipse(self) -> Ellipse:
         """The uncertainty of the place, for a view with partials."""
-        assert self.flight.partials is not None
-        return ellipse(self.orbit, self.flight.partials, self.seen)
+        assert self.trajectory.partials is not None
+        return ellipse(self.orbit, self.trajectory.partials, self.seen)

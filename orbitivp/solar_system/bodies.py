@@ -47,21 +47,18 @@ class Body:
 
 Sun = Body("Sun", 10, 132712440041.27942, (695700.0, 695700.0), (286.13, 63.87))
 Earth = Body("Earth", 399, 398600.435507, (6378.137, 6356.752314245))
+Mercury = Body("Mercury", 1, 22031.868551, (2440.53, 2438.26), (281.0103, 61.4155))
+Venus = Body("Venus", 2, 324858.592, (6051.8, 6051.8), (272.76, 67.16))
+Moon = Body("Moon", 301, 4902.800118, (1737.4, 1737.4), (269.9949, 66.5392))
+Mars = Body("Mars", 4, 42828.375816, (3396.19, 3376.2), (317.681, 52.886))
+Jupiter = Body("Jupiter", 5, 126712764.1, (71492.0, 66854.0), (268.056595, 64.495303))
+Saturn = Body("Saturn", 6, 37940584.8418, (60268.0, 54364.0), (40.589, 83.537))
+Uranus = Body("Uranus", 7, 5794556.4, (25559.0, 24973.0), (257.311, -15.175))
+Neptune = Body("Neptune", 8, 6836527.10058, (24764.0, 24341.0), (299.36, 43.46))
+Pluto = Body("Pluto", 9, 975.5, (1188.3, 1188.3), (132.993, -6.163))
 
 # The kernels know the bodies by their place in `BODIES`.
-MAJOR = (
-    Sun,
-    Body("Mercury", 1, 22031.868551, (2440.53, 2438.26), (281.0103, 61.4155)),
-    Body("Venus", 2, 324858.592, (6051.8, 6051.8), (272.76, 67.16)),
-    Earth,
-    Body("Moon", 301, 4902.800118, (1737.4, 1737.4), (269.9949, 66.5392)),
-    Body("Mars", 4, 42828.375816, (3396.19, 3376.2), (317.681, 52.886)),
-    Body("Jupiter", 5, 126712764.1, (71492.0, 66854.0), (268.056595, 64.495303)),
-    Body("Saturn", 6, 37940584.8418, (60268.0, 54364.0), (40.589, 83.537)),
-    Body("Uranus", 7, 5794556.4, (25559.0, 24973.0), (257.311, -15.175)),
-    Body("Neptune", 8, 6836527.10058, (24764.0, 24341.0), (299.36, 43.46)),
-    Body("Pluto", 9, 975.5, (1188.3, 1188.3), (132.993, -6.163)),
-)
+MAJOR = (Sun, Mercury, Venus, Earth, Moon, Mars, Jupiter, Saturn, Uranus, Neptune, Pluto)
 ASTEROIDS = tuple(
     Body(name, 2000000 + number, gm * AU**3 / DAY**2, (radius, radius))
     for number, name, gm, radius in [  # au3/d2; a rounded mean radius in km
@@ -139,3 +136,18 @@ def gm_of(attractor: Any) -> float:
     if np.ndim(gm) or not 0 < gm < np.inf:
         raise OrbitError(f"the attractor's k must be one positive, finite GM; got {k}")
     return float(gm)
+
+
+def naif_id_of(body: Body) -> int:
+    """The number by which SPK files know a body."""
+    return body._code
+
+
+def radii_of(body: Body) -> tuple[float, float]:
+    """A body's equatorial and polar radii in km."""
+    return body._radii
+
+
+def pole_of(body: Body) -> tuple[float, float]:
+    """The right ascension and declination of a body's north pole, in degrees."""
+    return body._pole

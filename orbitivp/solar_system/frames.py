@@ -25,8 +25,8 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
-from orbitivp.kernels.jit import Array
 from orbitivp.solar_system.bodies import Earth, Sun, major_body, name_of
 from orbitivp.solar_system.ephemeris import DE440, load_ephemeris
 from orbitivp.solar_system.planes import Planes, turn
@@ -136,7 +136,10 @@ def place_at(coord: Any, epoch: Time) -> BaseCoordinateFrame:
         data = data._apply(np.broadcast_to, shape, subok=True)
         return coord.replicate_without_data(obstime=epoch).realize_frame(data)
     if np.any(abs(to_instant(coord.obstime).seconds_since(to_instant(epoch))) > 1e-3):
-        warn("the coordinates' obstime differs from their epochs; it still places their origin")
+        warn(
+            "obstime",
+            "the coordinates' obstime differs from their epochs; it still places their origin",
+        )
     return coord.realize_frame(data)
 
 

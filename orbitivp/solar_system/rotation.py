@@ -14,7 +14,7 @@ from pathlib import Path
 import erfa
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 from orbitivp.solar_system.bodies import DAY
 from orbitivp.solar_system.sampling import Sampled
 from orbitivp.solar_system.timescales import Instant, tdb_minus_tt

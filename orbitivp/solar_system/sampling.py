@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from orbitivp.kernels.jit import Array
+from orbitivp.arrays import Array
 
 _KEPT = 250_000  # nodes on either side of day 0; untouched memory costs nothing
 _OFFSETS = np.arange(-3, 5)

@@ -7,9 +7,9 @@ terms below 0.02 degrees. Longitude is positive to the east on every body.
 import erfa
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import warn
-from orbitivp.kernels.jit import Array
-from orbitivp.solar_system.bodies import Body, Earth
+from orbitivp.solar_system.bodies import Body, Earth, pole_of, radii_of
 from orbitivp.solar_system.rotation import earth_rotation
 from orbitivp.solar_system.timescales import Instant
 
@@ -41,10 +41,13 @@ _WOBBLES = {
 def geodetic(body: Body, r: Array, instant: Instant) -> tuple[Array, Array]:
     """The latitude and longitude in radians beneath ICRF positions (..., 3) from a body, in km."""
     if body is not Earth and body.name not in _SPIN:
-        warn(f"there is no rotation model for {body.name}, so lat and lon on it are NaN")
+        warn(
+            "no-rotation-model",
+            f"there is no rotation model for {body.name}, so lat and lon on it are NaN",
+        )
         return (np.full(r.shape[:-1], np.nan),) * 2
     matrix = earth_rotation(instant) if body is Earth else _rotation(body, instant)
-    equator, polar = body._radii
+    equator, polar = radii_of(body)
     lon, lat, _ = erfa.gc2gde(equator, 1 - polar / equator, erfa.rxp(matrix, r))
     return lat, lon
 
@@ -54,7 +57,7 @@ def _rotation(body: Body, instant: Instant) -> Array:
     days = (instant.jd1 - erfa.DJ00) + instant.jd2
     meridian, rate, *drift = _SPIN[body.name]
     ra, dec = (
-        angle + change * days / 36525 for angle, change in zip(body._pole, drift, strict=True)
+        angle + change * days / 36525 for angle, change in zip(pole_of(body), drift, strict=True)
     )
     meridian = meridian + rate * days
     for phase, speed, by_ra, by_dec, by_meridian in _WOBBLES.get(body.name, ()):

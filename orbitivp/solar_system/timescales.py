@@ -14,8 +14,8 @@ import erfa
 import numpy as np
 from astropy.time import Time, TimeDelta
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.kernels.jit import Array
 from orbitivp.solar_system.bodies import DAY
 from orbitivp.solar_system.sampling import Sampled
 

@@ -10,6 +10,7 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from orbitivp import Kepler, NBody, Orbit, Planes, Recurrence, Sun, compare, examples
+from orbitivp.orbit.value import evolve, raw
 from tests.cli.running import refusal, run, table
 
 ISON = (
@@ -163,7 +164,7 @@ def test_compare_lists_each_bodys_perihelion(comets):
 
 def test_compare_with_a_users_truth(comets):
     later = comets.propagate(30 * u.d)
-    later._evolve(state=later._state + np.array([0, 0, 1000, 0, 0, 0])).write("later.ecsv")
+    evolve(later, state=raw(later).state + np.array([0, 0, 1000, 0, 0, 0])).write("later.ecsv")
     line = "compare --methods kepler --truth later.ecsv"
     found = table(f"{line} comets.ecsv --object Gamma")
     assert found["method"].tolist() == ["truth", "kepler"]

@@ -7,7 +7,8 @@ import pytest
 from astropy.utils import data, iers
 
 import orbitivp
-from orbitivp.cli import COMMANDS, elements
+from orbitivp.cli import COMMANDS
+from orbitivp.cli.commands import elements
 from orbitivp.errors import warn
 from tests.cli.running import refusal, run
 
@@ -126,7 +127,7 @@ def test_a_command_runs_offline_and_warns_in_single_lines(monkeypatch):
         assert not iers.conf.auto_download
         assert not data.conf.allow_internet
         for message in ("first\nof two", "second", "second"):
-            warn(message)
+            warn("example", message)
 
     monkeypatch.setattr(elements, "run", work)
     before = data.conf.allow_internet

@@ -13,8 +13,8 @@ AROUND = EPOCH - 2 * u.d, EPOCH + 1 * u.d
 
 def relative(orbit, code, time, method):
     r, v = planet_state(code, time)
-    flown = orbit.propagate(time, method).change_plane(P.EARTH_EQUATOR)
-    return flown.r - r, flown.v - v
+    propagated = orbit.propagate(time, method).change_plane(P.EARTH_EQUATOR)
+    return propagated.r - r, propagated.v - v
 
 
 @pytest.mark.compiled

@@ -9,6 +9,7 @@ from astropy.time import Time
 from astropy.utils.masked import Masked
 
 from orbitivp import Kepler, Orbit, OrbitError, OrbitWarning, Sun, compare, plot_track
+from orbitivp.orbit.value import evolve, raw
 from tests.cli.running import refusal
 from tests.samples import EPOCH, KM_S, conic, gap
 
@@ -71,7 +72,7 @@ def test_traits_that_are_missing_stay_missing():
 
 
 def test_a_lost_body_changes_frame_quietly_and_does_not_come_back():
-    lost = THREE._evolve(state=THREE._state * [[1], [np.nan], [1]])
+    lost = evolve(THREE, state=raw(THREE).state * [[1], [np.nan], [1]])
     coord = lost.to_skycoord("gcrs")
     assert np.isnan(coord.ra).tolist() == [False, True, False]
     with pytest.raises(OrbitError, match=r"must be finite \(at index 1\)"):

@@ -4,6 +4,7 @@ import astropy.units as u
 import numpy as np
 
 from orbitivp import examples
+from orbitivp.orbit.value import evolve, raw
 
 MARKUP = '<img src="x"> & $x$'
 
@@ -47,6 +48,6 @@ def test_an_array_shows_its_ends():
 
 def test_a_lost_body_is_said_to_be_so():
     ison = examples.ison()
-    caption, rows = parsed(ison._evolve(state=ison._state * np.nan)._repr_html_())
+    caption, rows = parsed(evolve(ison, state=raw(ison).state * np.nan)._repr_html_())
     assert "(invalid)" in caption
     assert ["periapsis_time", "--"] in rows

@@ -12,6 +12,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 from orbitivp import Earth, Orbit, OrbitError, OrbitWarning, Planes, Sun, examples
+from orbitivp.orbit.value import evolve, raw
 from orbitivp.plotting.scene import scene_of
 
 
@@ -122,7 +123,7 @@ def test_about_the_earth_with_a_radial_fall(ax):
 
 def test_lost_bodies_are_announced(ax):
     pair = comets([1, 2], 0.1)
-    pair = pair._evolve(state=pair._state * [[np.nan], [1]])
+    pair = evolve(pair, state=raw(pair).state * [[np.nan], [1]])
     with pytest.warns(OrbitWarning, match="1 invalid of the 2"):
         pair.plot(ax=ax)
     with pytest.raises(OrbitError, match="no valid orbit"):

@@ -8,7 +8,7 @@ from astropy.table import Table
 from astropy.time import Time
 
 from orbitivp import Kepler, NBody, Orbit, OrbitWarning, Planes, Sun, anomalies
-from orbitivp.io.horizons import read_rows
+from orbitivp.io.formats.horizons import read_rows
 from tests.sky.making import apart
 
 pytestmark = pytest.mark.compiled

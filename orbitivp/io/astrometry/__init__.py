@@ -4,11 +4,11 @@ from typing import Any
 
 from astropy.table import QTable
 
-from orbitivp.determination.observations import check_columns
+from orbitivp.determination.observations.optical_table import check_columns
 from orbitivp.errors import OrbitError
 from orbitivp.io.astrometry import ades_text, ades_xml, obs80
 from orbitivp.io.astrometry.records import tabulated
-from orbitivp.io.text import open_input
+from orbitivp.io.files.opening import open_input
 
 _READERS = {"ades.xml": ades_xml, "ades.psv": ades_text, "ades.csv": ades_text, "obs80": obs80}
 FORMATS = tuple(_READERS)

@@ -16,7 +16,7 @@ from orbitivp.io.astrometry.records import (
     magnitude,
     number,
 )
-from orbitivp.io.designations import unpack
+from orbitivp.io.designations.packing import unpack
 from orbitivp.solar_system.bodies import AU, DAY
 
 #: What stands for no value in a table that has passed through other programs.

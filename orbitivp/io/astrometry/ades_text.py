@@ -5,7 +5,7 @@ import re
 from orbitivp.errors import OrbitError
 from orbitivp.io.astrometry import ades
 from orbitivp.io.astrometry.records import Harvest
-from orbitivp.io.delimited import Delimited, find_header, read_delimited
+from orbitivp.io.files.delimited import Delimited, find_header, read_delimited
 
 # The columns of our own table, as a CSV file has them. Other units or scales are not taken.
 _OURS = {

@@ -17,7 +17,7 @@ from orbitivp.io.astrometry.records import (
     magnitude,
     number,
 )
-from orbitivp.io.designations import unpack
+from orbitivp.io.designations.packing import unpack
 from orbitivp.solar_system.bodies import AU, DAY
 
 _DATE = re.compile(r"(\d{4})[ a-e](\d\d) ([ \d]\d)[.,](\d*) *")

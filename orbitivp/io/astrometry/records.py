@@ -13,11 +13,11 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
 from orbitivp.io.astrometry.names import Designations, unified
 from orbitivp.io.dates import julian_date
-from orbitivp.io.text import report_bad_rows
-from orbitivp.kernels.jit import Array
+from orbitivp.io.files.opening import report_bad_rows
 from orbitivp.solar_system.bodies import Earth, Sun
 from orbitivp.solar_system.ephemeris import load_ephemeris
 from orbitivp.solar_system.rotation import turning
@@ -111,7 +111,7 @@ def tabulated(name: str, harvest: Harvest, strict: bool) -> QTable:
     if not harvest.records:
         raise OrbitError(f"{name} has no optical astrometry{f', only {unused}' * bool(unused)}")
     if unused:
-        warn(f"{name}: left out records that are not fitted: {unused}")
+        warn("unused-records", f"{name}: left out records that are not fitted: {unused}")
 
     columns = dict(zip(Record._fields, zip(*harvest.records, strict=True), strict=True))
     time = _times(np.array(columns.pop("date")))

@@ -1,0 +1,1 @@
+"""Initial orbits: Lambert, Gauss, ranging, and orbits from positions."""

@@ -1,0 +1,1 @@
+"""Differential correction, outliers and covariance."""

@@ -1,0 +1,1 @@
+"""Packed and unpacked names of bodies, and look-up by name."""

@@ -1,0 +1,1 @@
+"""One module for each published orbit format, and the table that detects them."""

@@ -1,0 +1,1 @@
+"""Users' own tables and the saved format: headings, units and columns."""
