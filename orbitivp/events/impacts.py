@@ -45,7 +45,14 @@ def impact_probability(
     orbit: OsculatingOrbit, start: Time, stop: Time, n: int, seed: Any, altitude: Any, method: Any
 ) -> QTable:
     """The share of each orbit's clones that descend through an altitude, for each body hit."""
-    swarm = clones(orbit, n, seed)
+    return impact_share(clones(orbit, n, seed), start, stop, altitude, method)
+
+
+def impact_share(
+    swarm: OsculatingOrbit, start: Time, stop: Time, altitude: Any, method: Any
+) -> QTable:
+    """The table of `impact_probability` for clones of shape (..., n) that are already drawn."""
+    orbit, n = swarm[..., 0], swarm.shape[-1]
     start, stop = (t[..., None] if getattr(t, "shape", ()) else t for t in (start, stop))
     events = _descents(swarm, start, stop, altitude, method)[0].events
     clone, other = np.unique([events.body, events.other], axis=1)

@@ -14,6 +14,7 @@ from orbitivp.propagation.force_model import attracting_bodies, ephemeris_of
 from orbitivp.propagation.integration import integrate, reach
 from orbitivp.propagation.method import report_losses
 from orbitivp.propagation.nbody import NBody
+from orbitivp.propagation.two_body_error import warn_if_moved_without_planets
 from orbitivp.solar_system.bodies import AU, Sun, gm_of, name_of
 from orbitivp.solar_system.planes import Planes, turn
 
@@ -26,6 +27,7 @@ def barycentric_inverse_a(orbit: OsculatingOrbit, method: Any) -> tuple[u.Quanti
     if name_of(orbit.attractor) != "Sun" or not isinstance(method, NBody):
         raise OrbitError("the original and future 1/a need an orbit about the Sun, and NBody()")
     orbits = orbit.ravel()
+    warn_if_moved_without_planets(orbit)
     _, p, ecc, *_ = conic = elements_of(orbits)
     with np.errstate(divide="ignore", invalid="ignore"):
         nu = np.arccos(np.clip((p / _FAR - 1) / ecc, -1, 0))

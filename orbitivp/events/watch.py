@@ -17,6 +17,7 @@ from orbitivp.orbit.value import raw, trait_of
 from orbitivp.propagation.event_log import Events
 from orbitivp.propagation.integration import integrate
 from orbitivp.propagation.nbody import NBody
+from orbitivp.propagation.two_body_error import warn_if_moved_without_planets
 from orbitivp.solar_system.bodies import BODIES, Body
 from orbitivp.solar_system.planes import Planes
 from orbitivp.solar_system.timescales import Instant, to_instant, to_time
@@ -90,6 +91,7 @@ def watch(
         )
     )
     orbits = orbit.ravel()
+    warn_if_moved_without_planets(orbit)
     trajectory, events = integrate(method, orbits, ends, within=within, altitude=altitude)
 
     column = events.body if shape else np.zeros_like(events.body)

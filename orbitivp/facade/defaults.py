@@ -3,12 +3,12 @@
 from typing import Any
 
 from orbitivp.propagation.executors import checked
-from orbitivp.propagation.kepler import Kepler
+from orbitivp.propagation.kepler import default_kepler
 from orbitivp.propagation.method import on_executor
 from orbitivp.propagation.motion import as_method
 from orbitivp.propagation.nbody import NBody
 
-KEPLER, NBODY = Kepler(), NBody()
+KEPLER, NBODY = default_kepler(), NBody()
 
 
 def on(method: Any, executor: Any) -> Any:

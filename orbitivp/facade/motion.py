@@ -34,6 +34,6 @@ class Motion(OsculatingOrbit):
         """
         return motion.propagate(self, value, on(method, executor))
 
-    def propagate_to_anomaly(self, value: u.Quantity) -> "Self":
+    def propagate_to_anomaly(self, value: u.Quantity, method: Any = KEPLER) -> "Self":
         """The orbit when it next has this true anomaly, by two-body motion."""
-        return motion.propagate_to_anomaly(self, value)
+        return motion.propagate_to_anomaly(self, value, method)

@@ -13,7 +13,13 @@ from orbitivp.orbit.nongrav import SOLVABLE, NonGrav, values_of
 
 MAGNITUDES = ("H", "G", "M1", "K1", "M2", "K2", "PHCOF")
 #: For each trait, how many of its last axes belong to one body.
-OWN_AXES = {"name": 0, "nongrav": 1, "covariance": 2, **dict.fromkeys(MAGNITUDES, 0)}
+OWN_AXES = {
+    "name": 0,
+    "nongrav": 1,
+    "covariance": 2,
+    "two_body_days": 0,  # see `provenance`
+    **dict.fromkeys(MAGNITUDES, 0),
+}
 
 
 def checked(trait: str, value: Any, shape: tuple[int, ...]) -> Array:

@@ -58,15 +58,20 @@ def sigma(orbit: OsculatingOrbit) -> dict[str, u.Quantity]:
     }
 
 
-def clones(orbit: AnyOrbit, n: int, seed: Any) -> AnyOrbit:
-    """n draws for each body from the normal distribution of its state and fitted terms."""
-    require_count(n, "the number of clones")
+def generator_of(seed: Any) -> np.random.Generator:
+    """The random generator for a user's seed."""
     try:
-        generator = np.random.default_rng(seed)
+        return np.random.default_rng(seed)
     except (TypeError, ValueError):
         raise OrbitError(
             f"seed must be an integer from 0 up, or a Generator; got {seed!r}"
         ) from None
+
+
+def clones(orbit: AnyOrbit, n: int, seed: Any) -> AnyOrbit:
+    """n draws for each body from the normal distribution of its state and fitted terms."""
+    require_count(n, "the number of clones")
+    generator = generator_of(seed)
     covariance = orbit.covariance
     if covariance is None:
         raise OrbitError("clones need an orbit with a covariance, from a fit or a file")

@@ -10,16 +10,22 @@ from astropy.time import Time, TimeDelta
 from orbitivp.errors import OrbitError
 from orbitivp.orbit.checks import common_shape, plain, require
 from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit, at_anomaly
+from orbitivp.orbit.provenance import TWO_BODY_DAYS
 from orbitivp.orbit.sizes import require_memory
 from orbitivp.orbit.traits import transformed_covariance
 from orbitivp.orbit.value import evolve, raw
-from orbitivp.propagation.kepler import Kepler
+from orbitivp.propagation.kepler import Kepler, is_default
 from orbitivp.propagation.method import (
     Method,
     Target,
+    bodies_of,
     report_losses,
     states_at,
     states_with_partials,
+)
+from orbitivp.propagation.two_body_error import (
+    warn_if_moved_without_planets,
+    warn_of_default_method,
 )
 from orbitivp.solar_system.bodies import DAY
 from orbitivp.solar_system.timescales import stacked, tdb_minus_tt, to_instant
@@ -107,13 +113,26 @@ def move(orbit: AnyOrbit, target: Target, method: Method) -> AnyOrbit:
     # Two-body motion keeps the conic, and so its elements as they were given, as in poliastro.
     kept = _CONIC if isinstance(method, Kepler) and not trajectory.losses else ()
     given = {name: raw(orbit).given[name] for name in kept if name in raw(orbit).given}
-    return evolve(
+    if TWO_BODY_DAYS in traits:
+        if bodies_of(method):
+            warn_if_moved_without_planets(orbit)
+        else:
+            traits[TWO_BODY_DAYS] = np.asarray(traits[TWO_BODY_DAYS] + target.seconds / DAY)
+    moved = evolve(
         orbit, state=trajectory.states, instant=target.instant, traits=traits, given=given
     )
+    if is_default(method):
+        warn_of_default_method(moved)
+    return moved
 
 
-def propagate_to_anomaly(orbit: AnyOrbit, value: Any) -> AnyOrbit:
+def propagate_to_anomaly(orbit: AnyOrbit, value: Any, method: Any) -> AnyOrbit:
     """The orbit when it next has a true anomaly, by two-body motion."""
+    if not isinstance(method, Kepler):
+        raise OrbitError(
+            f"propagate_to_anomaly follows the conic, so its method must be Kepler(); got "
+            f"{method!r}. With NBody(), use periapsis or propagate."
+        )
     _require_room(orbit, plain(value, u.rad, "the true anomaly").shape)
     there, state, seconds = at_anomaly(orbit, value)
     require(
@@ -121,7 +140,7 @@ def propagate_to_anomaly(orbit: AnyOrbit, value: Any) -> AnyOrbit:
         "the true anomaly is not reachable: the open orbit has passed it",
     )
     seconds = np.where(seconds < 0, seconds + orbit.period.to_value(u.s), seconds)
-    moved = move(orbit, Target.after(orbit, seconds), Kepler())
+    moved = move(orbit, Target.after(orbit, seconds), method)
     given = {name: getattr(orbit, name) for name in _CONIC}
     nu = (there.nu * u.rad).to(u.Quantity(value).unit)
     return evolve(moved, state=state, given={**given, "nu": nu})

@@ -1,7 +1,7 @@
 """List the position and the velocity at other times.
 
-The table can be read back as orbits. The default method ignores the planets; --method nbody has
-the accuracy of JPL Horizons.
+The table can be read back as orbits. The default method ignores the planets, and warns when they
+matter to an orbit from a catalogue or a fit. --method nbody has the accuracy of JPL Horizons.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -22,12 +22,18 @@ def add_arguments(parser: ArgumentParser) -> None:
     source.add_arguments(parser)
     times.add_arguments(parser)
     methods.add_arguments(parser, default="kepler")
+    parser.set_defaults(method=None)  # to tell the default from --method kepler
     source.add_output_plane(parser.add_argument_group("columns"), "the orbit's own")
     streaming.add_arguments(parser)
 
 
 def run(args: Namespace) -> None:
-    method, orbit = methods.read(args), source.read(args)
+    from orbitivp.propagation.kepler import default_kepler
+
+    (method,) = methods.read_several(args, [args.method or "kepler"])
+    if args.method is None:
+        method = default_kepler()
+    orbit = source.read(args)
     if args.output_plane:
         orbit = orbit.change_plane(source.plane_named(args.output_plane))
     when = times.read(args, orbit, own_epochs=True)
