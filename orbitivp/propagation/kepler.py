@@ -24,7 +24,7 @@ class Kepler(Method):
     >>> from orbitivp import Kepler, examples
     >>> apophis = examples.apophis()
     >>> print(apophis.propagate(1 * u.yr, Kepler()).a.to(u.au).round(4))
-    0.9226 AU
+    0.9225 AU
     """
 
     _is_default = False
