@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from orbitivp.cli import zones
 from orbitivp.cli.messages import UsageError
 
 if TYPE_CHECKING:
@@ -54,11 +55,49 @@ def write(table: "Table", args: Namespace, *, brief: Sequence[str] | None = None
 
     format = check(args)
     if format != "text":
-        write_table(table, args.output, format, args.overwrite)
+        write_table(annotated(table, args), args.output, format, args.overwrite)
         return
+    table = _for_reading(table, args)
     on_screen = args.output == "-" and sys.stdout.isatty()
     width = terminal.width() if on_screen else None
     write_text(terminal.render(table, brief, width, elide=on_screen and not args.format), args)
+
+
+def annotated(table: "Table", args: Namespace) -> "Table":
+    """A table for a file, with its times in --timezone too, and the source of downloaded elements.
+
+    The local time of a column NAME is the text column NAME_local.
+    """
+    import numpy as np
+
+    table = table.copy(copy_data=False)
+    if origin := getattr(args, "origin", None):
+        table.meta = {**table.meta, "elements": origin}
+    if zone := zones.zone_of(args):
+        for name in _time_columns(table):
+            local = np.array(zones.iso_texts(table[name], zone), str)
+            table.add_column(local, table.colnames.index(name) + 1, f"{name}_local")
+    return table
+
+
+def _for_reading(table: "Table", args: Namespace) -> "Table":
+    """A table for a person, with its times in --timezone."""
+    import numpy as np
+
+    if zone := zones.zone_of(args):
+        table = table.copy(copy_data=False)
+        for name in _time_columns(table):
+            table.replace_column(name, np.array(zones.clock_texts(table[name], zone), str))
+    return table
+
+
+def _time_columns(table: "Table") -> list[str]:
+    from astropy.time import Time
+
+    times = [name for name in table.colnames if isinstance(table[name], Time)]
+    return [
+        name for name in times if table[name].ndim == 1 and f"{name}_local" not in table.colnames
+    ]
 
 
 def with_setting(table: "Table", format: str) -> "Table":

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-from orbitivp.cli import times
+from orbitivp.cli import times, zones
 from orbitivp.cli.messages import UsageError
 from orbitivp.cli.quantities import vector
 
@@ -70,7 +70,7 @@ def read(args: Namespace) -> "Orbit":
         missing = " and ".join(f"--{name}" for name in ("r", "v", "epoch") if name not in typed)
         raise UsageError(f"a state needs {missing} too")
     r, v = vector(args.r, "au", "--r"), vector(args.v, "km/s", "--v")
-    epoch = times.date(args.epoch, getattr(args, "scale", None), "--epoch")
+    epoch = times.date(args.epoch, getattr(args, "scale", None), "--epoch", zones.zone_of(args))
 
     from orbitivp import Orbit, Sun
 

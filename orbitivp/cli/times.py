@@ -1,10 +1,11 @@
 """Dates, spans and grids of time, as they are typed."""
 
+import datetime as dt
 import re
-import warnings
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
+from orbitivp.cli import zones
 from orbitivp.cli.messages import UsageError
 from orbitivp.cli.quantities import NUMBER, quantity
 from orbitivp.orbit.value import raw
@@ -16,12 +17,17 @@ if TYPE_CHECKING:
     from orbitivp.facade import Orbit
 
 SCALES = ("utc", "tai", "tt", "tdb")
-_FORMS = "2013-11-28, 2013-11-28T18:45:00, '2013-11-28 18:45 TDB', JD2456625.28, MJD56624.78 or now"
-_SCALED = re.compile(rf"(.*?)\s*({'|'.join(SCALES)}|(?<=\d)z)?", re.IGNORECASE | re.DOTALL)
-_JULIAN = re.compile(r"(?:(m?jd)\s*|(?=\d{7}(?:\.|$)))(\d+)(\.\d*)?", re.IGNORECASE)
-_CALENDAR = re.compile(r"(\d{4})[- ](\d\d?|[A-Za-z]{3})[- ](\d\d?)(?:(\.\d+)|[T\s]+(\d.*))?")
+_FORMS = (
+    "2013-11-28, 2013-11-28T18:45:00, 2013-11-28T19:45+01:00, '2013-11-28 18:45 TDB', "
+    "JD2456625.28, MJD56624.78, now, today or 'tomorrow 21:00'"
+)
+_DAYS_FROM_TODAY = {"yesterday": -1, "today": 0, "tomorrow": 1}
+_NAMED_DAY = re.compile(rf"\s*({'|'.join(_DAYS_FROM_TODAY)})(?![a-su-z])", re.IGNORECASE)
+_NOW = re.compile(rf"\s*now\s*({'|'.join(SCALES)})?\s*", re.IGNORECASE)
 _SPAN = re.compile(rf"\s*{NUMBER}\s*[A-Za-z]+\s*")
-_SEQUEL = re.compile(r"\d\d?:.*|(?!now$|m?jd$)[a-z]+", re.IGNORECASE)
+_SEQUEL = re.compile(
+    rf"[-+]?\d\d?:.*|(?!(?:now|m?jd|{'|'.join(_DAYS_FROM_TODAY)})$)[a-z]+", re.IGNORECASE
+)
 _DEFAULT_STEPS = 20
 
 
@@ -45,13 +51,25 @@ def add_arguments(parser: ArgumentParser, *, at: bool = True, step: bool = True)
 
 
 def add_scale(parser: ArgumentParser, group: Any = None) -> None:
-    """Add --scale, unless the parser has it."""
+    """Add --scale and --timezone, unless the parser has them."""
     if "--scale" not in parser._option_string_actions:
         (group or parser).add_argument(
             "--scale",
             type=str.lower,
             choices=SCALES,
             help="the time scale of the dates you type (default: utc) and of the results",
+        )
+    add_timezone(parser, group)
+
+
+def add_timezone(parser: ArgumentParser, group: Any = None) -> None:
+    """Add --timezone, unless the parser has it."""
+    if "--timezone" not in parser._option_string_actions:
+        (group or parser).add_argument(
+            "--timezone",
+            type=zones.zone_named,
+            metavar="ZONE",
+            help="type and read local times, in a zone such as Europe/Berlin or +02:00",
         )
 
 
@@ -75,8 +93,8 @@ def read(args: Namespace, orbit: "Orbit", *, own_epochs: bool = False) -> "Time 
     if not (args.at or args.stop or (args.start and not args.step)):
         raise UsageError("say when: give --at, or --stop with --start and --step if you like")
     flag, texts = ("--at", _rejoined(args.at)) if args.at else ("--start", [args.start or "0d"])
-    typed = texts + [args.stop] * bool(args.stop)
-    if own_epochs and _epochs_differ(orbit) and all(map(is_span, typed)):
+    asked = [*texts, args.stop] if args.stop else texts
+    if own_epochs and _epochs_differ(orbit) and all(map(is_span, asked)):
         spans = u.Quantity([quantity(text, "d", flag) for text in texts])
         if not args.stop:
             return spans
@@ -96,9 +114,9 @@ def interval(args: Namespace, orbit: "Orbit") -> "tuple[Time, Time]":
         raise UsageError("say until when: give --stop, as a date or a span such as 10yr")
     start = moment(args.start or "0d", args, orbit, "--start")
     if (args.start or "").lower() == "now":  # from the last whole minute, for a tidy grid
-        start = _calendar(start.iso[:16], start.scale)
+        start = date(start.iso[:16], start.scale, "--start")
     if not is_span(args.stop):
-        stop = date(args.stop, args.scale, "--stop")
+        stop = typed(args, args.stop, "--stop")
         scale = args.scale or (start if args.start else stop).scale
         return in_scale(start, scale), in_scale(stop, scale)
     later = _on_the_clock if _follows_clock(args.start or "0d", start) else _after
@@ -108,49 +126,75 @@ def interval(args: Namespace, orbit: "Orbit") -> "tuple[Time, Time]":
 def moment(text: str, args: Namespace, orbit: "Orbit", flag: str) -> "Time":
     """A date, or the time at a span from the orbit's epoch."""
     if not is_span(text):
-        return in_scale(date(text, args.scale, flag), args.scale)
+        return typed(args, text, flag)
     if _epochs_differ(orbit):
         raise UsageError(f"the orbits have different epochs, so give {flag} as a date")
     epoch = in_scale(orbit.ravel()[0].epoch, args.scale)
     return _after(epoch, quantity(text, "d", flag).to_value("s"))
 
 
-def date(text: str, scale: str | None, flag: str) -> "Time":
-    """A calendar or Julian date, in the scale that follows it, or else `scale`, or else UTC."""
+def typed(args: Namespace, text: str, flag: str) -> "Time":
+    """A date that was typed, read by --scale or --timezone."""
+    scale = getattr(args, "scale", None)
+    return in_scale(date(text, scale, flag, zones.zone_of(args)), scale)
+
+
+def date(text: str, scale: str | None, flag: str, zone: dt.tzinfo | None = None) -> "Time":
+    """A date in the scale or offset that follows it, or else `zone` or `scale`, or else UTC.
+
+    The calendar is Gregorian throughout, as astropy's is. A Julian date ignores the zone.
+    """
+    import numpy as np
     from astropy.time import Time
 
+    from orbitivp.io.cells import two_part
+    from orbitivp.io.date_parser import parse_date
+    from orbitivp.io.dates import as_time, julian_date
     from orbitivp.solar_system.timescales import offline
 
-    body, suffix = _SCALED.fullmatch(text.strip()).groups("")  # type: ignore[union-attr]
-    scale = suffix.lower().replace("z", "utc") or scale or "utc"
+    if now := _NOW.fullmatch(text):
+        with offline():
+            return in_scale(Time(Time.now(), format="iso"), (now[1] or scale or "utc").lower())
+    written = parse_date(_with_day(text, zone))
+    scale = written.scale or scale or "utc"
+    if np.isfinite(written.jd1):
+        return as_time(np.array([written.jd1, written.jd2]), scale)
+    midnight, fraction = julian_date(*written[:3], mixed=False)
+    if np.isnan(midnight):
+        raise UsageError(f"{flag}: {text!r} is not a date such as {_FORMS}")
+    seconds = written.seconds + float(fraction) * 86400
+    if zone is not None and not written.scale:
+        if not 1 < written.year < 9999:
+            raise UsageError(f"{flag}: {text!r} is too remote for a time zone")
+        local = dt.datetime(*map(int, written[:3])) + dt.timedelta(seconds=seconds)  # type: ignore[arg-type]
+        seconds -= zones.utc_offset(local, zone, flag)
+    time = as_time(two_part(np.array([midnight, 0.0, seconds]), scale), scale)
     with offline():
-        warnings.filterwarnings("error", ".*after end of day")
-        try:
-            if body.lower() == "now":
-                return in_scale(Time(Time.now(), format="iso"), scale)
-            if julian := _JULIAN.fullmatch(body):
-                kind, whole, fraction = julian.groups("")
-                form = kind.lower() or "jd"
-                time = Time(float(whole), float(f"0{fraction}"), format=form, scale=scale)
-                return Time(time, format="iso")
-            return _calendar(body, scale)
-        except (ValueError, Warning):
-            raise UsageError(f"{flag}: {text!r} is not a date such as {_FORMS}") from None
+        if re.search(r":\d\d?:60", text) and time.ymdhms.second < 60:
+            raise UsageError(f"{flag}: {text!r} is not a date, as there was no leap second then")
+    return time
 
 
-def _calendar(text: str, scale: str) -> "Time":
-    """ISO 8601, but the month may have a name (Horizons) and the day a fraction (the MPC)."""
-    from astropy.time import Time
+def calendar_day(text: str, zone: dt.tzinfo | None, flag: str) -> dt.date:
+    """The day that a text names. Today and tonight are by the zone's clocks, or else by UTC."""
+    from orbitivp.solar_system.timescales import offline
 
-    from orbitivp.io.dates import MONTHS
+    word = text.strip().lower()
+    time = date(_with_day("today" if word in ("now", "tonight") else text, zone), "utc", flag)
+    with offline():
+        year, month, day, *_ = time.ymdhms.tolist()
+    if not dt.MINYEAR <= year <= dt.MAXYEAR:
+        raise UsageError(f"{flag}: {text!r} is beyond the calendar")
+    return dt.date(year, month, day)
 
-    found = _CALENDAR.fullmatch(text)
+
+def _with_day(text: str, zone: dt.tzinfo | None) -> str:
+    """The text with a date in place of today, tomorrow or yesterday."""
+    found = _NAMED_DAY.match(text)
     if not found:
-        raise ValueError(text)
-    year, month, day, fraction, clock = found.groups("")
-    iso = f"{year}-{MONTHS.get(month.lower(), month)}-{day} {clock}".strip()
-    time = Time(iso, format="iso", scale=scale)
-    return _on_the_clock(time, float(fraction) * 86400) if fraction else time
+        return text
+    today = dt.datetime.now(zone or dt.timezone.utc).date()
+    return f"{today + dt.timedelta(_DAYS_FROM_TODAY[found[1].lower()])}{text[found.end() :]}"
 
 
 def is_span(text: str) -> bool:

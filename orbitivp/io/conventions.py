@@ -12,7 +12,13 @@ from orbitivp.solar_system.bodies import MAJOR, naif_id_of
 from orbitivp.solar_system.planes import Planes, as_plane
 
 SCALES = ("tdb", "tt", "utc", "tai", "tcb", "tcg", "ut1")
-SCALE_NAMES = {**{scale: scale for scale in SCALES}, "tdt": "tt", "ct": "tdb", "ut": "utc"}
+SCALE_NAMES = {
+    **{scale: scale for scale in SCALES},
+    "tdt": "tt",
+    "ct": "tdb",
+    "ut": "utc",
+    "gmt": "utc",
+}
 #: NAIF's numbers for the centres that are not a body of `MAJOR`.
 BARYCENTRE, EARTH_MOON, SUN = 0, 3, 10
 

@@ -94,7 +94,7 @@ def iso_texts(time: Time) -> Array:
     dates = as_dates(time).reshape(-1, 2)
     masked = np.isnan(dates[:, 0])
     jd1, jd2 = np.where(masked[:, None], [erfa.DJ00, 0.0], dates).T
-    distinct, place = np.unique(jd1 + 1j * jd2, return_inverse=True)
+    distinct, index = np.unique(jd1 + 1j * jd2, return_inverse=True)
     whole, part = distinct.real, distinct.imag
     inside = (whole > 2086303) & (whole < 5373484)
     with offline():
@@ -104,4 +104,4 @@ def iso_texts(time: Time) -> Array:
     texts = [text[: len(text) - cut] for text in texts]
     for i in np.flatnonzero(~inside):
         texts[i] = "JD " + Time(whole[i], part[i], format="jd", scale="tt").to_value("jd", "str")
-    return np.where(masked, "", np.array(texts, str)[place.ravel()]).reshape(time.shape)
+    return np.where(masked, "", np.array(texts, str)[index.ravel()]).reshape(time.shape)

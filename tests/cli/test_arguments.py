@@ -11,6 +11,7 @@ from orbitivp import NBody, Recurrence, examples
 from orbitivp.cli import methods, parse, times
 from orbitivp.cli.messages import Parser, UsageError
 from orbitivp.cli.quantities import vector
+from tests.cli.running import run, table
 
 ISON = examples.ison_mpc()  # at 2012-09-30 TT
 
@@ -115,3 +116,60 @@ def test_methods_take_their_options():
 def test_files_may_follow_options():
     args = parse(["convert", "-", "--object", "433", "out.csv", "--at", "-1d"])
     assert (args.file, args.target, args.object, args.at) == ("-", "out.csv", ["433"], ["-1d"])
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("--at 2026-12-21T21:00+01:00", "2026-12-21 20:00"),
+        ("--at 2026-12-21 21:00 -03:30", "2026-12-22 00:30"),
+        ("--at 31/03/2024", "2024-03-31 00:00"),
+        ("--at 2026-12-21 21:00 --timezone Europe/Berlin", "2026-12-21 20:00"),
+        ("--at 2026-06-21 21:00 --timezone europe/berlin", "2026-06-21 19:00"),
+        ("--at 2026-06-21 --timezone -10:00", "2026-06-21 10:00"),
+        ("--at 2026-06-21T21:00Z --timezone Europe/Berlin", "2026-06-21 21:00"),
+        ("--at MJD60000 --timezone Europe/Berlin", "2023-02-25 00:00"),
+        ("--at 2024-09-08 --timezone America/Santiago", "2024-09-08 04:00"),  # a day without 0h
+    ],
+)
+def test_offsets_and_zones(line, expected):
+    assert times.read(parsed(line), ISON).iso.tolist() == [f"{expected}:00.000"]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--at 2026-10-25T02:30 --timezone Europe/Berlin", "twice or not at all"),
+        ("--at 2026-03-29T02:30 --timezone Europe/Berlin", "twice or not at all"),
+        ("--at today --timezone Berlin", "try Europe/Berlin"),
+        ("--at today --timezone +02:00 --scale tt", "either --timezone or --scale"),
+        ("--at 11/12/2013", "is not a date"),
+        ("--at 2016-12-30T23:59:60", "no leap second"),
+        ("--at '2026-12-21T21:00+01:00 TT'", "is not a date"),
+    ],
+)
+def test_times_that_are_not_clear(line, message):
+    with pytest.raises(UsageError, match=message):
+        times.read(parsed(line), ISON)
+
+
+def test_today_starts_at_the_zones_midnight():
+    for zone, clock in [("UTC", "00:00"), ("+14:00", "10:00"), ("-11:00", "11:00")]:
+        line = f"--at today tomorrow 21:00 now --timezone {zone}"
+        today, evening, now = times.read(parsed(line), ISON)
+        assert today.iso[11:16] == clock
+        assert -1 * u.min < now - today < 1 * u.d + 1 * u.min
+        assert abs(evening - today - 45 * u.h) < 2 * u.s
+    assert str(times.calendar_day("1 Mar 2013", None, "--date")) == "2013-03-01"
+
+
+def test_results_in_a_zone():
+    line = "propagate --example apophis --method kepler --timezone Europe/Berlin"
+    line += " --start 2026-10-25T01:30 --stop 2h --step 1h"
+    found = table(line)
+    assert found["epoch"].utc.iso[0].startswith("2026-10-24 23:30:00.000")
+    clocks = ["01:30:00.000+02:00", "02:30:00.000+02:00", "02:30:00.000+01:00"]
+    assert list(found["epoch_local"]) == [f"2026-10-25T{clock}" for clock in clocks]
+    shown = run(line, terminal=True).out
+    assert "2026-10-25 02:30 CEST" in shown
+    assert "2026-10-25 02:30 CET" in shown
