@@ -15,7 +15,7 @@ from orbitivp import NBody
 sys.path.append(str(Path(__file__).parents[1]))
 from tests.samples import CASES, horizons_case, tdb
 
-METHODS = NBody(asteroids=True), NBody(asteroids=True, relativity="sun"), NBody()
+METHODS = NBody(), NBody(relativity="sun"), NBody(asteroids=False)
 
 print("body, years,", *METHODS, "ASSIST with asteroids, and without", sep=" | ")
 for name in CASES:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from orbitivp.propagation.method import Method
 
 NAMES = ("kepler", "recurrence", "nbody")
-_FORCES = ("planets", "relativity", "earth_j2", "sun_j2", "nongrav")
+_FORCES = ("asteroids", "planets", "relativity", "earth_j2", "sun_j2", "nongrav")
 _OPTIONS = {
     "kepler": (),
     "recurrence": ("recurrence_step", "perturbers"),
@@ -53,7 +53,8 @@ def add_options(group: Any, choices: Sequence[str] = NAMES) -> None:
             "--asteroids",
             action="store_true",
             default=None,
-            help="nbody: add the 16 most massive asteroids (needs the extra 'asteroids')",
+            help="nbody: include the 16 most massive asteroids (the default, unless the planets "
+            "are left out)",
         )
         group.add_argument(
             "--without",
@@ -102,5 +103,7 @@ def _made(name: str, args: Namespace) -> "Method":
     for force in options.pop("without", ()):
         if force not in _FORCES:
             raise UsageError(f"--without takes {', '.join(_FORCES)}; got {force!r}")
+        if options.get(force):
+            raise UsageError(f"--{force} contradicts --without {force}")
         options[force] = False
     return orbitivp.NBody(**options)

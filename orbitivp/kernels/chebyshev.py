@@ -1,4 +1,4 @@
-"""Places of the massive bodies, from the Chebyshev records of SPK files (types 2 and 3).
+"""Positions of the massive bodies, from the Chebyshev records of SPK files (types 2 and 3).
 
 Everything is barycentric, ICRF, in au and days. A time is ``day + part``, in TDB days from
 `ORIGIN`; the two are kept apart until the start of the record has been taken off.
@@ -17,8 +17,23 @@ ORIGIN = 2451536.5  # a boundary of DE440's 32-day records, so steps of 2^k days
 KM = 1.0 / 149597870.7
 SUN, EARTH, MOON, PLUTO, MAJORS, BODIES = 0, 3, 4, 10, 11, 27
 EARTH_MOON = BODIES  # the link from the solar system's barycentre to the Earth and Moon's
-FIRST, LAST, START, LENGTH, OFFSET, SIZE, RECORDS, TERMS = range(8)  # columns of `segments`
+FIRST, LAST, START, LENGTH, OFFSET, SIZE, RECORDS, TERMS, CENTRE = range(9)  # as in `Segment`
+NO_CENTRE = -1
 MOST_TERMS = 32
+
+
+class Segment(NamedTuple):
+    """A run of records of equal length: one row of `Tables.segments`."""
+
+    first: float  # the days between which it is valid
+    last: float
+    start: float  # the day on which the first record starts
+    length: float  # days in a record
+    offset: int  # the index of the first coefficient
+    size: int  # numbers from one record to the next
+    records: int
+    terms: int  # coefficients for each axis
+    centre: int  # the link whose state must be added, or NO_CENTRE
 
 
 class Tables(NamedTuple):
@@ -26,7 +41,7 @@ class Tables(NamedTuple):
 
     planets: Array
     asteroids: Array
-    segments: Array  # (BODIES + 1, most segments of a body, 8); the preferred segment first
+    segments: Array  # (BODIES + 1, most segments of a body, 9); the preferred segment first
 
 
 def new_scratch() -> Array:
@@ -49,8 +64,8 @@ def state(
     """A body's position and velocity at sixteen times."""
     data = tables.planets if body < MAJORS else tables.asteroids
     r, v = _link(data, tables.segments, body, day, part, scratch)
-    if body in (EARTH, MOON) or body >= MAJORS:
-        centre = SUN if body >= MAJORS else EARTH_MOON
+    centre = int(tables.segments[body, 0, CENTRE])
+    if centre != NO_CENTRE:
         centre_r, centre_v = _link(tables.planets, tables.segments, centre, day, part, scratch)
         return r + centre_r, v + centre_v
     return r, v
@@ -67,8 +82,17 @@ def _record(segments: Array, link: int, time: float) -> tuple[int, int, float, f
     start, length = segments[link, k, START], segments[link, k, LENGTH]
     index = math.floor((time - start) / length)
     index = min(max(index, 0), int(segments[link, k, RECORDS]) - 1)
-    address = int(segments[link, k, OFFSET]) + index * int(segments[link, k, SIZE]) + 2
+    address = int(segments[link, k, OFFSET]) + index * int(segments[link, k, SIZE])
     return address, int(segments[link, k, TERMS]), start + (index + 0.5) * length, length
+
+
+@inline
+def _one_segment(segments: Array, link: int, earliest: float, latest: float) -> bool:
+    """Whether the same segment takes precedence at all times from the earliest to the latest."""
+    for k in range(segments.shape[1]):
+        if segments[link, k, FIRST] <= latest and earliest <= segments[link, k, LAST]:
+            return segments[link, k, FIRST] <= earliest and latest <= segments[link, k, LAST]
+    return False
 
 
 @routine
@@ -77,8 +101,10 @@ def _link(
 ) -> tuple[Vectors, Vectors]:
     """Position and velocity relative to the centre that the file uses for this link."""
     time = day + part
-    address, terms, middle, length = _record(segments, link, -largest(-time))
-    if address == _record(segments, link, largest(time))[0]:
+    earliest, latest = -largest(-time), largest(time)
+    address, terms, middle, length = _record(segments, link, earliest)
+    one_record = address == _record(segments, link, latest)[0]
+    if one_record and _one_segment(segments, link, earliest, latest):
         store(scratch, MOST_TERMS, vector(middle, length, 0.0))
         for n in range(address, address + terms):
             store(scratch, n - address, vector(data[n], data[n + terms], data[n + 2 * terms]))

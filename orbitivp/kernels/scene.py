@@ -6,10 +6,11 @@ from orbitivp.arrays import Array
 from orbitivp.kernels.chebyshev import EARTH, MAJORS, ORIGIN, state
 from orbitivp.kernels.collocation import NODES, ROWS
 from orbitivp.kernels.jit import routine
-from orbitivp.kernels.lanes import Lanes, Vectors, dot, load, splat, sqrt, store, vector
+from orbitivp.kernels.lanes import Lanes, Vectors, dot, load, splat, sqrt, store, vector, where
 from orbitivp.kernels.model import DEPTH, GM, MOTION, PLACE, POLE, PULL, Model, Work
 
 _ARCSEC = math.pi / 648000
+_ABSENT = 1e9  # au; the position given to an asteroid outside the span of its ephemeris
 _SHORTEST_SHARED = 2.0  # days; other bodies seldom repeat a shorter step
 
 
@@ -59,7 +60,7 @@ def _fill(model: Model, scene: Array, day: Lanes, part: Lanes, scratch: Array) -
     origin_r, origin_v = origin(model, day, part, scratch)
     for j in range(len(model.bodies)):
         r, v = state(model.tables, j, day, part, scratch)
-        store(scene, PLACE + j, r - origin_r)
+        store(scene, PLACE + j, where(dot(r, r) > 0.0, r - origin_r, _ABSENT))
         if j < MAJORS:
             store(scene, MOTION + j, v - origin_v)
             store(scene, PULL + j, vector(0.0, 0.0, 0.0))

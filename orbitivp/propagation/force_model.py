@@ -17,8 +17,9 @@ def attracting_bodies(method: "NBody") -> tuple[Body, ...]:
     return tuple(chosen)
 
 
-def ephemeris_of(method: "NBody") -> "Ephemeris":
-    """The ephemeris that gives the positions of those bodies."""
+def ephemeris_of(method: "NBody", asteroids: bool = False) -> "Ephemeris":
+    """The ephemeris of those bodies. With `asteroids` it has them even if they don't attract."""
     from orbitivp.solar_system.ephemeris import load_ephemeris  # slow to import
 
-    return load_ephemeris(method.kernel, bool(method.asteroids))
+    asteroids = asteroids or bool(method.asteroids)
+    return load_ephemeris(method.kernel, asteroids, use_extra=method._asteroids_requested)

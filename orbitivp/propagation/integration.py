@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from orbitivp.arrays import Array, norm
+from orbitivp.errors import warn
 from orbitivp.kernels.chebyshev import ORIGIN, PLUTO
 from orbitivp.kernels.model import Job
 from orbitivp.orbit.nongrav import SOLVABLE, NonGrav, values_of
@@ -59,6 +60,8 @@ def integrate(
         lost = np.isnan(state[..., 0])
         instant = Instant(*(np.where(lost, *pair) for pair in zip(epoch, instant, strict=True)))
         ephemeris.check(instant)
+    if method.asteroids:
+        _warn_of_absent_asteroids(ephemeris, orbit, epoch, instant)
 
     def origin(when: Instant) -> Array:
         """The centre's state from the kernel's origin."""
@@ -114,6 +117,26 @@ def _start(orbit: OrbitValue, ephemeris: Ephemeris) -> tuple[Array, Instant, lis
         return state, epoch, []
     lost = np.flatnonzero(orbit.valid & ~covered).tolist()
     return np.where(covered[..., None], state, np.nan), epoch, [(k, ephemeris.excuse) for k in lost]
+
+
+def _warn_of_absent_asteroids(
+    ephemeris: Ephemeris, orbit: OrbitValue, epoch: Instant, instant: Instant
+) -> None:
+    """A planetary kernel may reach farther in time than the ephemeris of the asteroids does."""
+    at_epoch, at_instant = ephemeris.has_asteroids(epoch), ephemeris.has_asteroids(instant)
+    if at_epoch.all() and at_instant.all():
+        return
+    absent = ~(at_epoch & at_instant) & orbit.valid
+    bodies = np.broadcast_to(np.arange(orbit.size).reshape(orbit.shape), absent.shape)[absent]
+    if bodies.size:
+        warn(
+            "asteroids-absent",
+            "the package has the 16 massive asteroids from 1550 to 2650 only, so their gravity is "
+            "left out at other dates. To include it, install orbitivp's extra 'asteroids' and pass "
+            "asteroids=True (--asteroids). To leave it out at all dates, pass asteroids=False "
+            "(--without asteroids).",
+            np.unique(bodies),
+        )
 
 
 def _per_body(values: Array, shape: tuple[int, ...], single: bool = True) -> Array:

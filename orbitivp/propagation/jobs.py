@@ -12,10 +12,10 @@ from orbitivp.arrays import Array
 from orbitivp.kernels import nbody
 from orbitivp.kernels.model import EVENT_SIZE, Job, Model
 from orbitivp.propagation import executors
-from orbitivp.propagation.force_model import attracting_bodies
+from orbitivp.propagation.force_model import attracting_bodies, ephemeris_of
 from orbitivp.propagation.method import executor_of, on_executor
 from orbitivp.solar_system.bodies import AU, BODIES, DAY, MAJOR, Body, gm_of, pole_of, radii_of
-from orbitivp.solar_system.ephemeris import Ephemeris, load_ephemeris
+from orbitivp.solar_system.ephemeris import Ephemeris
 
 if TYPE_CHECKING:
     from orbitivp.propagation.nbody import NBody
@@ -37,7 +37,7 @@ def model_of(
     """The forces and the events to look out for, as the kernel takes them."""
     attracting = set(attracting_bodies(method))
     asteroids = any(body not in MAJOR for body in (*attracting, *within))
-    ephemeris, bodies = load_ephemeris(method.kernel, asteroids), BODIES if asteroids else MAJOR
+    ephemeris, bodies = ephemeris_of(method, asteroids), BODIES if asteroids else MAJOR
     table = np.array(
         [(gm_of(b) * (b in attracting), *radii_of(b), within.get(b, 0.0)) for b in bodies]
     ) / [AU**3 / DAY**2, AU, AU, AU]

@@ -25,8 +25,9 @@ class NBody(Method):
 
     Parameters
     ----------
-    asteroids : bool or sequence of str
-        The 16 most massive asteroids, or some of them by name. They need the extra ``asteroids``.
+    asteroids : bool or sequence of str, optional
+        The 16 most massive asteroids, or some of them by name. By default all of them attract,
+        unless `planets` is limited.
     planets : bool or sequence of str
         The planets, the Moon and Pluto, or some of them by name.
     relativity : bool or "sun"
@@ -42,7 +43,7 @@ class NBody(Method):
         An SPK file with the Sun, planets, Moon and Pluto, to use in place of DE440.
     """
 
-    asteroids: bool | Sequence[str] = False
+    asteroids: bool | Sequence[str] | None = None
     _: KW_ONLY
     planets: bool | Sequence[str] = True
     relativity: bool | str = True
@@ -52,7 +53,13 @@ class NBody(Method):
     tolerance: float = 1e-10
     kernel: str | os.PathLike[str] | None = None
 
+    # Only a method that asks for the asteroids may read them from the extra, beyond 1550 to 2650.
+    _asteroids_requested = True
+
     def __post_init__(self) -> None:
+        if self.asteroids is None:
+            object.__setattr__(self, "_asteroids_requested", False)
+            object.__setattr__(self, "asteroids", _is_flag(self.planets) and self.planets)
         for name, among in (("asteroids", ASTEROIDS), ("planets", MAJOR[1:])):
             value = getattr(self, name)
             names = bool(value) if _is_flag(value) else _names(bodies_named(value, among))
@@ -68,8 +75,10 @@ class NBody(Method):
             raise OrbitError(f"kernel must be the path of an SPK file; got {self.kernel!r}")
 
     def __repr__(self) -> str:
-        values = ((field, getattr(self, field.name)) for field in fields(self))
-        changed = {field.name: value for field, value in values if value != field.default}
+        defaults = {field.name: field.default for field in fields(self)}
+        defaults["asteroids"] = self.planets is True
+        values = {name: getattr(self, name) for name in defaults}
+        changed = {name: value for name, value in values.items() if value != defaults[name]}
         return f"NBody({', '.join(f'{name}={value!r}' for name, value in changed.items())})"
 
     def _bodies(self) -> tuple[Body, ...]:

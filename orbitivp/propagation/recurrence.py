@@ -53,8 +53,8 @@ class Recurrence(Method):
     step : `~astropy.units.Quantity` or `~astropy.time.TimeDelta`
         The length of a step, positive for either direction in time.
     perturbers : str or sequence of str
-        Further attracting bodies, placed by DE440: the Sun, the planets, the Moon and Pluto, and
-        with the extra ``asteroids`` the 16 most massive of those. They pull on the attractor too.
+        Further attracting bodies, at JPL's positions: the Sun, the planets, the Moon, Pluto and
+        the 16 most massive asteroids. They pull on the attractor too.
     """
 
     def __init__(self, step: Any = 750 * u.s, perturbers: str | Sequence[str] = ()) -> None:

@@ -25,7 +25,7 @@ def ison():
 @pytest.mark.compiled
 @pytest.mark.parametrize("name", CASES)
 @pytest.mark.parametrize(
-    ("asteroids", "limit"), [(True, "limit_km"), (False, "limit_without_asteroids_km")]
+    ("asteroids", "limit"), [(None, "limit_km"), (False, "limit_without_asteroids_km")]
 )
 def test_horizons_trajectories(shared, name, asteroids, limit):
     orbit, case = horizons_case(shared, name)

@@ -141,3 +141,12 @@ def test_bad_options(options, message):
 def test_repr_shows_what_differs_from_the_default():
     assert repr(NBody()) == "NBody()"
     assert repr(NBody(True, planets="Jupiter")) == "NBody(asteroids=True, planets=('jupiter',))"
+    assert repr(NBody(asteroids=False)) == "NBody(asteroids=False)"
+    assert repr(NBody(planets=False)) == "NBody(planets=False)"
+
+
+def test_the_asteroids_attract_by_default_unless_the_planets_are_limited():
+    assert NBody() == NBody(asteroids=True)
+    assert NBody(relativity=False).asteroids is True
+    assert NBody(planets=False).asteroids is False
+    assert NBody(planets=["jupiter"]).asteroids is False
