@@ -239,6 +239,11 @@ class FollowUp:
         if lost := np.count_nonzero(np.isnan(sky["ra"])):
             warn("lost", f"{lost:,} of {n:,} clones strike a body by then; see impact_probability")
         fields = search_fields(sky, float(side), _COVERAGE)
+        if len(fields) and fields["cumulative"][-1] < _COVERAGE * (1 - lost / n) - 1e-9:
+            self._warn(
+                f"{len(fields):,} fields hold only {fields['cumulative'][-1]:.0%} of the clones. "
+                "Search sooner, or with a wider field"
+            )
         fields.meta.update(sky.meta, time=f"{time.isot} {time.scale.upper()}", width=str(width))
         return sky, fields
 

@@ -23,7 +23,7 @@ COMMANDS = {
     "field": "which bodies of a catalogue are in a field",
     "approaches": "close approaches to the planets",
     "impacts": "when and where a body strikes",
-    "observed": "an orbit from observed places with distances",
+    "observed": "an orbit from observed positions with distances",
     "fit": "an orbit from astrometry",
     "convert": "orbits from one file format to another",
     "paper": "the figures of Agarwal and Safonova (2022), recomputed",

@@ -1,7 +1,9 @@
 """The methods of `Orbit` for making an orbit from timed positions."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
+import astropy.units as u
 from astropy.time import Time
 
 from orbitivp.facade.defaults import NBODY
@@ -10,21 +12,26 @@ from orbitivp.solar_system.planes import Planes
 
 if TYPE_CHECKING:
     from astropy.coordinates import (
+        EarthLocation,
         SkyCoord,
     )
     from typing_extensions import Self
+
+    from orbitivp.facade import Orbit
+    from orbitivp.propagation.method import Method
+    from orbitivp.solar_system.bodies import Body
 
 
 class FromPositions(OsculatingOrbit):
     @classmethod
     def from_positions(
         cls,
-        attractor: Any,
-        positions: Any,
+        attractor: "Body",
+        positions: "u.Quantity | SkyCoord | Sequence[u.Quantity | SkyCoord]",
         epochs: Time,
         plane: Planes = Planes.EARTH_ECLIPTIC,
         method: str = "lambert",
-        sigma: Any = None,
+        sigma: u.Quantity | None = None,
         *,
         prograde: bool | None = None,
     ) -> "Self":
@@ -54,6 +61,26 @@ class FromPositions(OsculatingOrbit):
         prograde : bool, optional
             Whether the body goes anticlockwise, seen from the north of `plane`. By default it takes
             the short way between two positions, whichever sense that has.
+
+        Returns
+        -------
+        `Orbit`
+            It has the shape of the leading axes, so one body gives a scalar.
+
+        Raises
+        ------
+        OrbitError
+            If two positions are exactly opposite, which leaves the plane undefined.
+
+        Examples
+        --------
+        >>> import astropy.units as u
+        >>> from astropy.time import Time
+        >>> from orbitivp import Orbit, Sun
+        >>> times = Time("2024-01-01", scale="tdb") + [0, 91.3142] * u.d
+        >>> orbit = Orbit.from_positions(Sun, [[1, 0, 0], [0, 1, 0]] * u.au, times)
+        >>> print(orbit.a.to(u.au).round(4), orbit.ecc.round(4))
+        1.0 AU 0.0
         """
         from orbitivp.determination.initial.positions import from_positions
 
@@ -66,17 +93,17 @@ class FromPositions(OsculatingOrbit):
         cls,
         coords: "SkyCoord",
         epochs: Time,
-        observer: Any = "500",
+        observer: "str | EarthLocation | Orbit" = "500",
         kind: str = "astrometric",
-        sigma: Any = None,
+        sigma: u.Quantity | Sequence[u.Quantity] | None = None,
         *,
-        method: Any = NBODY,
+        method: "Method" = NBODY,
         prograde: bool | None = None,
     ) -> "Self":
-        """The heliocentric orbit through observed places with distances, at the first epoch.
+        """The heliocentric orbit through observed positions with distances, at the first epoch.
 
-        Two places give the orbit through both, and more give that of least squares. The result is
-        in the ecliptic. For angles without distances, see `fit`.
+        Two positions give the orbit through both, and more give that of least squares. The result
+        is in the ecliptic. For angles without distances, see `fit`.
 
         Parameters
         ----------
@@ -87,19 +114,36 @@ class FromPositions(OsculatingOrbit):
         epochs : `~astropy.time.Time`
             The times of observation (..., n). They also serve coordinates that have no ``obstime``.
         observer : str, `~astropy.coordinates.EarthLocation` or `Orbit`
-            As in `ephemeris`; one for all places, or one for each.
+            As in `ephemeris`; one for all positions, or one for each.
         kind : {"astrometric", "apparent", "geometric"}
-            Astrometric places include light time. Apparent ones add the Sun's bending of the light
-            and the aberration, and are usually in ``TETE(obstime=epochs)`` or
+            Astrometric positions include light time. Apparent ones add the Sun's bending of the
+            light and the aberration, and are usually in ``TETE(obstime=epochs)`` or
             ``GeocentricTrueEcliptic(equinox=epochs)``. Geometric ones include neither.
         sigma : `~astropy.units.Quantity` or pair, optional
-            The errors, which weight the places and give the orbit a `covariance`: a pair of an
+            The errors, which weight the positions and give the orbit a `covariance`: a pair of an
             angle on the sky and a length along the line of sight, each one value or (..., n). An
             angle or a length alone stands for an error of that size in every direction.
         method : `NBody` or `Kepler`
-            How the body moves between the places.
+            How the body moves between the positions.
         prograde : bool, optional
-            As in `from_positions`: by default the body takes the short way between two places.
+            As in `from_positions`: by default the body takes the short way between two positions.
+
+        Returns
+        -------
+        `Orbit`
+            It has the shape of the leading axes, so one body gives a scalar.
+
+        Examples
+        --------
+        >>> import astropy.units as u
+        >>> from astropy.coordinates import SkyCoord
+        >>> from astropy.time import Time
+        >>> from orbitivp import Orbit, examples
+        >>> times = Time(["2021-01-10", "2021-01-20"])
+        >>> sky = examples.apophis().ephemeris(times, "568")
+        >>> coords = SkyCoord(sky["ra"], sky["dec"], sky["delta"])
+        >>> print(Orbit.from_observed(coords, times, "568").a.to(u.au).round(3))
+        0.923 AU
         """
         from orbitivp.determination.initial.sky_positions import from_observed
 

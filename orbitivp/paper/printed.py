@@ -6,7 +6,7 @@ import numpy as np
 GM = 6.67e-11 * 1.989e30
 STEP = 750.0
 
-#: Section 4.1: the two places as (distance, latitude, longitude), with the angles in degrees.
+#: Section 4.1: the two positions as (distance, latitude, longitude), with the angles in degrees.
 PLACES = np.array([(3.1757723e11, 3.0119287, 140.9443874), (3.1751296e11, 3.0114493, 140.9523988)])
 INTERVAL = 1237.0
 #: The second heliocentric position. The first, and the velocity, are those of `examples.ison`.

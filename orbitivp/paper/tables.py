@@ -103,15 +103,15 @@ def _figure_2(euler: Orbit) -> list[Row]:
 
 
 def observed_orbit() -> Orbit:
-    """The orbit through the paper's two places, taken as what they are: apparent, of date."""
+    """The orbit through the paper's two positions, taken as what they are: apparent, of date."""
     from astropy.coordinates import GeocentricTrueEcliptic, SkyCoord
 
     with offline():
         epochs = examples.ison().epoch + [0, printed.INTERVAL] * u.s
     distance, lat, lon = printed.PLACES.T
     frame = GeocentricTrueEcliptic(equinox=epochs, obstime=epochs)
-    places = SkyCoord(lon * u.deg, lat * u.deg, distance * u.m, frame=frame)
-    return Orbit.from_observed(places, epochs, kind="apparent", method=Kepler())
+    positions = SkyCoord(lon * u.deg, lat * u.deg, distance * u.m, frame=frame)
+    return Orbit.from_observed(positions, epochs, kind="apparent", method=Kepler())
 
 
 def _sections() -> list[Row]:

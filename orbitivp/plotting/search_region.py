@@ -36,8 +36,8 @@ def plot_search_region(
     ra = Angle(centres[0].ra).to_string(u.hour, sep=" ", precision=0, pad=True)
     dec = Angle(centres[0].dec).to_string(sep=" ", precision=0, pad=True, alwayssign=True)
     ax = style.axes(ax, f"east of RA {ra} ({unit})", f"north of Dec {dec} ({unit})")
-    points = offsets(clones)
-    dots = ax.scatter(*points, c=sky["delta"].to_value(u.au), s=5, norm="log", linewidths=0)
+    east, north = points = offsets(clones)
+    dots = ax.scatter(east, north, c=sky["delta"].to_value(u.au), s=5, norm="log", linewidths=0)
     ax.figure.colorbar(dots, ax=ax, label="distance from the observer (au)")
 
     turns = np.arange(45, 406, 90) * u.deg

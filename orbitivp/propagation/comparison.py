@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
 import numpy as np
+from astropy.time import Time, TimeDelta
 
 from orbitivp.arrays import norm
 from orbitivp.errors import OrbitError
@@ -20,7 +21,11 @@ if TYPE_CHECKING:
     from astropy.table import QTable
 
 
-def compare(orbit: OsculatingOrbit, times: Any, methods: Any) -> "QTable":
+def compare(
+    orbit: OsculatingOrbit,
+    times: Time | TimeDelta | u.Quantity,
+    methods: Iterable[Method] | Mapping[str, Method],
+) -> "QTable":
     """Propagate an orbit by several methods, and list the results side by side.
 
     Parameters
@@ -42,6 +47,14 @@ def compare(orbit: OsculatingOrbit, times: Any, methods: Any) -> "QTable":
         ``distance_<label>`` and ``speed_<label>``, relative to the attractor. Each but the first
         adds ``dr_<label>`` and ``dv_<label>``, the lengths of its differences in position and
         velocity from the first. ``meta["methods"]`` says what the labels stand for.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from orbitivp import Kepler, Recurrence, compare, examples
+    >>> table = compare(examples.ison(), [10, 50] * u.d, [Kepler(), Recurrence()])
+    >>> print(table["dr_recurrence"].round())
+    [   99. 10320.] km
     """
     from astropy.table import QTable
 

@@ -9,6 +9,7 @@ from orbitivp.sky import angles
 
 _MOST_CANDIDATES = 300  # clones about which the next field is tried
 _MOST_FIELDS = 1000
+_EDGE_PENALTY = 0.2  # a clone at a field's edge counts this much less, which centres the field
 #: The columns of the clones' ephemeris whose median in each field is given.
 TYPICAL = ("mag", "ra_rate", "dec_rate", "delta")
 
@@ -23,7 +24,8 @@ def search_fields(sky: QTable, width: float, coverage: float) -> QTable:
     directions = np.stack([np.cos(dec) * np.cos(ra), np.cos(dec) * np.sin(ra), np.sin(dec)], -1)
     left = np.flatnonzero(np.isfinite(ra))
     spared, half = (1 - coverage) * len(left), np.tan(width / 2)
-    centres, members = [], []
+    centres: list[Array] = []
+    members: list[Array] = []
     while len(left) > spared and len(centres) < _MOST_FIELDS:
         # The clones are in random order, so the first ones are a fair choice.
         centre, inside = _fullest(directions[left[:_MOST_CANDIDATES]], directions[left], half)
@@ -45,22 +47,10 @@ def search_fields(sky: QTable, width: float, coverage: float) -> QTable:
     return table
 
 
-def _offsets(centres: Array, directions: Array) -> Array:
-    """Gnomonic coordinates (2, centres, directions), east and north; infinite behind the centre."""
-    depth = np.maximum(centres @ directions.T, 0)
-    with np.errstate(divide="ignore"):
-        return np.stack([axis @ directions.T / depth for axis in angles.east_and_north(centres)])
-
-
 def _fullest(candidates: Array, directions: Array, half: float) -> tuple[Array, Array]:
     """The centre of the field that holds most directions, and which of them it holds."""
-    offsets = _offsets(candidates, directions)
-    inside = (abs(offsets) <= half).all(axis=0)
-    best = inside.sum(axis=-1).argmax()
-
-    # Centre the field on what it holds, unless that loses a direction.
-    held = offsets[:, best, inside[best]]
-    shift = (held.min(axis=-1) + held.max(axis=-1)) / 2
-    centred = angles.unit(candidates[best] + shift @ angles.east_and_north(candidates[best]))
-    also = (abs(_offsets(centred[None], directions)) <= half).all(axis=0)[0]
-    return (centred, also) if also.sum() >= inside[best].sum() else (candidates[best], inside[best])
+    depth = np.maximum(candidates @ directions.T, 1e-30)
+    east, north = (axis @ directions.T / depth for axis in angles.east_and_north(candidates))
+    reach = np.maximum(abs(east), abs(north)) / half  # 1 at the edge, in the gnomonic projection
+    best = np.where(reach <= 1, 1 - _EDGE_PENALTY * reach**2, 0).sum(axis=-1).argmax()
+    return candidates[best], reach[best] <= 1

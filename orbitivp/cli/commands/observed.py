@@ -1,4 +1,4 @@
-"""Find the orbit through two or more observed places with distances.
+"""Find the orbit through two or more observed positions with distances.
 
 FILE is a Horizons OBSERVER table, the output of ephem, or a CSV with the columns time, delta (the
 distance) and one pair of: ra, dec (ICRF); ra_app, dec_app or ecl_lon_app, ecl_lat_app (apparent, of
@@ -18,13 +18,13 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("the places").add_argument
+    add = parser.add_argument_group("the positions").add_argument
     add("file", metavar="FILE", help="the table; - is standard input")
     add(
         "--kind",
         type=str.lower,
         choices=("geometric", "astrometric", "apparent"),
-        help="what the places include (default: what the columns' names say). With apparent, "
+        help="what the positions include (default: what the columns' names say). With apparent, "
         "ra, dec and lon, lat are taken to be of date",
     )
     add("--sigma", metavar="ANGLE,LENGTH", help="their errors, such as 0.1arcsec,50km; or one")
@@ -49,21 +49,21 @@ def run(args: Namespace) -> None:
     output.check(args)
     if args.save:
         check_target(args.save, args.overwrite)
-    places = read_places(args.file, args.input_scale, args.input_units, args.strict)
+    positions = read_places(args.file, args.input_scale, args.input_units, args.strict)
     observer = observing.observer(args, None)
-    observer = _named_observer(places) if observer is None else observer
-    coords, kind = _coords(places, args.kind)
-    orbit = Orbit.from_observed(coords, places["time"], observer, kind, sigma, method=method)
-    if places.meta["assumed"]:
+    observer = _named_observer(positions) if observer is None else observer
+    coords, kind = _coords(positions, args.kind)
+    orbit = Orbit.from_observed(coords, positions["time"], observer, kind, sigma, method=method)
+    if positions.meta["assumed"]:
         warn(
             "assumed-convention",
-            f"the table does not say, so this assumes {', '.join(places.meta['assumed'])}",
+            f"the table does not say, so this assumes {', '.join(positions.meta['assumed'])}",
         )
-    if "name" in places.colnames and places["name"][0]:
-        orbit = orbit.replace(name=places["name"][0])
+    if "name" in positions.colnames and positions["name"][0]:
+        orbit = orbit.replace(name=positions["name"][0])
 
     table = elements_table(orbit)
-    seen = f"{len(places)} {kind} places seen from {as_observer(observer).label}"
+    seen = f"{len(positions)} {kind} positions seen from {as_observer(observer).label}"
     table.meta["title"] += f", from {seen}"
     if args.save:
         orbit.write(args.save, overwrite=args.overwrite)
@@ -84,45 +84,45 @@ def _sigma(text: str | None) -> Any:
     return errors
 
 
-def _named_observer(places: "QTable") -> Any:
+def _named_observer(positions: "QTable") -> Any:
     """The observer that the file gives."""
     import re
 
     import numpy as np
 
-    site = places.meta["site"]
-    if "site" in places.colnames:
-        codes = np.asarray(places["site"])
+    site = positions.meta["site"]
+    if "site" in positions.colnames:
+        codes = np.asarray(positions["site"])
         return codes if len(set(codes)) > 1 else codes[0] if len(codes) else "500"
     if site is None:
-        places.meta["assumed"].append("an observer at the geocentre (--site)")
+        positions.meta["assumed"].append("an observer at the geocentre (--site)")
         return "500"
     if isinstance(site, list):
         return observing.location(site[0], site[1], site[2] * 1e3)
     if code := re.fullmatch(r"(\w\d\d)(?: \(.*\))?", str(site)):
         return code[1]
-    raise UsageError(f"these places were seen from {site}; give that by --site or --spacecraft")
+    raise UsageError(f"these positions were seen from {site}; give that by --site or --spacecraft")
 
 
-def _coords(places: "QTable", kind: str | None) -> tuple[Any, str]:
+def _coords(positions: "QTable", kind: str | None) -> tuple[Any, str]:
     """The pair of angles that suits a kind, in its frame, and that kind."""
     from astropy import coordinates
 
     from orbitivp.io.tables.sky_positions import PAIRS
     from orbitivp.solar_system.planes import Planes, turn
 
-    pairs = [pair for pair in PAIRS if pair[0] in places.colnames]
+    pairs = [pair for pair in PAIRS if pair[0] in positions.colnames]
     of_date = [pair for pair in pairs if pair[0].endswith("_app")]
     kind = kind or ("apparent" if pairs[0] in of_date else "astrometric")
     suited = of_date or pairs if kind == "apparent" else [p for p in pairs if p not in of_date]
     if not suited:
-        raise UsageError(f"the table has apparent places only, so --kind can't be {kind}")
+        raise UsageError(f"the table has apparent positions only, so --kind can't be {kind}")
     lon, lat = suited[0]
-    data = coordinates.SphericalRepresentation(places[lon], places[lat], places["delta"])
+    data = coordinates.SphericalRepresentation(positions[lon], positions[lat], positions["delta"])
     if kind == "apparent" and lon.startswith("ra"):
-        return coordinates.TETE(data, obstime=places["time"]), kind
+        return coordinates.TETE(data, obstime=positions["time"]), kind
     if kind == "apparent":
-        return coordinates.GeocentricTrueEcliptic(data, equinox=places["time"]), kind
+        return coordinates.GeocentricTrueEcliptic(data, equinox=positions["time"]), kind
     if lon == "lon":
         xyz = data.to_cartesian().get_xyz(xyz_axis=-1)
         turned = turn(xyz.value, Planes.EARTH_ECLIPTIC, Planes.EARTH_EQUATOR) * xyz.unit

@@ -50,7 +50,7 @@ def lines_of_sight(
     observer_state = observer.states(instant, method)
     sun = planets.state(Sun, instant) * (1, 1, 1, 0, 0, 0)
     if isinstance(coord, coordinates.HCRS) or coord.name.startswith("heliocentric"):
-        require(kind != "apparent", "an apparent place can't be in a heliocentric frame")
+        require(kind != "apparent", "an apparent position can't be in a heliocentric frame")
         position = frames.from_coord(coord, Sun, Planes.EARTH_EQUATOR, epochs)
         return position + (sun - observer_state)[..., :3], observer_state[..., :3]
 
@@ -75,9 +75,9 @@ def _own_origin(coord: Any, instant: Instant) -> Array | None:
         site = np.stack([part.to_value(u.km) for part in coord.location.geocentric], axis=-1)
         return rotation.turning(site, instant) if site.any() else None
     if hasattr(coord, "obsgeoloc") and coord.obsgeoloc.xyz.value.any():
-        place = coord.obsgeoloc.get_xyz(xyz_axis=-1).to_value(u.km)
+        site = coord.obsgeoloc.get_xyz(xyz_axis=-1).to_value(u.km)
         motion = coord.obsgeovel.get_xyz(xyz_axis=-1).to_value(KM_S)
-        return np.concatenate(np.broadcast_arrays(place, motion), axis=-1)
+        return np.concatenate(np.broadcast_arrays(site, motion), axis=-1)
     return None
 
 
@@ -114,7 +114,7 @@ def _warn_if_not_of_date(coord: Any) -> None:
     if unset or isinstance(coord, coordinates.ICRS):
         warn(
             "apparent-frame",
-            f"these apparent places are in {type(coord).__name__} and so on the axes of J2000, "
+            f"these apparent positions are in {type(coord).__name__} and so on the axes of J2000, "
             "whereas ephemerides give them on those of the date. For such, use "
             "TETE(obstime=epochs) or GeocentricTrueEcliptic(equinox=epochs).",
         )

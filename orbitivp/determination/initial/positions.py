@@ -37,18 +37,18 @@ def from_positions(
     if not isinstance(prograde, bool | np.bool_ | None):
         raise OrbitError(f"prograde must be True, False or None; got {prograde!r}")
     gm, plane, epochs = gm_of(attractor), as_plane(plane), _as_epochs(epochs)
-    places, seconds = _timed(_as_vectors(positions, attractor, plane, epochs), epochs)
-    errors = None if sigma is None else _error_factors(sigma, places.shape)
+    vectors, seconds = _timed(_as_vectors(positions, attractor, plane, epochs), epochs)
+    errors = None if sigma is None else _error_factors(sigma, vectors.shape)
     weights = np.eye(3) if errors is None else np.linalg.inv(errors)
-    if method == "difference" and places.shape[-2] > 2:
-        raise OrbitError(f"the difference quotient takes two positions; got {places.shape[-2]}")
+    if method == "difference" and vectors.shape[-2] > 2:
+        raise OrbitError(f"the difference quotient takes two positions; got {vectors.shape[-2]}")
 
-    if places.shape[-2] > 2:
-        state, squares = conic_fit.best_conic(gm, places, seconds, weights)
+    if vectors.shape[-2] > 2:
+        state, squares = conic_fit.best_conic(gm, vectors, seconds, weights)
         require(np.isfinite(squares), "no orbit passes through these positions")
-        _judge(squares, places, weighted=errors is not None)
+        _warn_of_misfit(squares, vectors, weighted=errors is not None)
     else:
-        state = _through_two(gm, places, seconds[..., 1], method, prograde)
+        state = _through_two(gm, vectors, seconds[..., 1], method, prograde)
     if prograde is not None:
         north = np.cross(state[..., :3], state[..., 3:])[..., 2]
         require(
@@ -65,8 +65,8 @@ def from_positions(
     return orbit.replace(covariance=matrix / np.outer(AU_DAY, AU_DAY))
 
 
-def _through_two(gm: float, places: Array, span: Array, method: str, prograde: Any) -> Array:
-    r1, r2 = places[..., 0, :], places[..., 1, :]
+def _through_two(gm: float, vectors: Array, span: Array, method: str, prograde: Any) -> Array:
+    r1, r2 = vectors[..., 0, :], vectors[..., 1, :]
     if method == "difference":
         return np.concatenate([r1, (r2 - r1) / span[..., None]], axis=-1)
     require(norm(r2 - r1) > 0, "the two positions are the same")
@@ -87,10 +87,10 @@ def _quotient_covariance(errors: Array, span: Array) -> Array:
     return gain @ np.swapaxes(gain, -1, -2)
 
 
-def _judge(squares: Array, places: Array, weighted: bool) -> None:
+def _warn_of_misfit(squares: Array, vectors: Array, weighted: bool) -> None:
     """Warn where the best conic is not a good one."""
-    rms = np.sqrt(squares / (3 * places.shape[-2] - 6))
-    misfit = rms if weighted else rms / norm(places).mean(axis=-1)
+    rms = np.sqrt(squares / (3 * vectors.shape[-2] - 6))
+    misfit = rms if weighted else rms / norm(vectors).mean(axis=-1)
     poor = misfit > (3 if weighted else _POOR_FIT)
     if poor.any():
         size = f"{misfit.max():.3g} sigma" if weighted else f"{misfit.max():.1%} of the distance"
@@ -135,14 +135,14 @@ def _require_as_many(count: int, epochs: Time) -> None:
         )
 
 
-def _timed(places: Array, epochs: Time) -> tuple[Array, Array]:
+def _timed(vectors: Array, epochs: Time) -> tuple[Array, Array]:
     """The positions and the seconds from the first epoch, broadcast together."""
-    _require_as_many(places.shape[-2] if places.ndim > 1 else 1, epochs)
-    shape = common_shape(positions=places.shape[:-1], epochs=epochs.shape)
+    _require_as_many(vectors.shape[-2] if vectors.ndim > 1 else 1, epochs)
+    shape = common_shape(positions=vectors.shape[:-1], epochs=epochs.shape)
     seconds = to_instant(epochs).seconds_since(to_instant(epochs[..., :1]))
     require(abs(seconds).max(axis=-1) > 1e-9, "the positions must not all have the same epoch")
-    require(norm(places) > 0, "a position must not be zero, which is the attractor's centre")
-    return np.broadcast_to(places, (*shape, 3)), np.broadcast_to(seconds, shape)
+    require(norm(vectors) > 0, "a position must not be zero, which is the attractor's centre")
+    return np.broadcast_to(vectors, (*shape, 3)), np.broadcast_to(seconds, shape)
 
 
 def _error_factors(sigma: Any, shape: tuple[int, ...]) -> Array:

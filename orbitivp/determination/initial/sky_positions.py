@@ -1,4 +1,4 @@
-"""An orbit from observed places with distances: the paper's section 4.1."""
+"""An orbit from observed positions with distances: the paper's section 4.1."""
 
 from typing import Any
 
@@ -47,18 +47,20 @@ def from_observed(
         raise OrbitError(f"kind must be one of {', '.join(KINDS)}; got {kind!r}")
     epochs = stacked(epochs, axis=-1)
     method, received = as_method(method), to_instant(epochs, "epochs")
-    require(received.shape[-1:] >= (2,), "an orbit needs two places or more, each with its epoch")
-    require(np.ptp(received.jd, axis=-1) > 0, "the places must not all have the same epoch")
+    require(
+        received.shape[-1:] >= (2,), "an orbit needs two positions or more, each with its epoch"
+    )
+    require(np.ptp(received.jd, axis=-1) > 0, "the positions must not all have the same epoch")
     vectors, observer_states = _lines_of_sight(coords, epochs, as_observer(observer), kind, method)
     emitted = received if kind == "geometric" else received.after(-norm(vectors) / LIGHT)
-    places = turn(
+    positions = turn(
         observer_states + vectors - planets_for(method).state(Sun, emitted)[..., :3], _ICRF, _PLANE
     )
-    vectors = np.broadcast_to(turn(vectors, _ICRF, _PLANE), places.shape)
+    vectors = np.broadcast_to(turn(vectors, _ICRF, _PLANE), positions.shape)
     across, along = (1.0, 1.0) if sigma is None else _errors(sigma, norm(vectors))
 
     first = epochs[..., 0]
-    arc = TimedPositions(emitted, places, _weights(unit(vectors), across, along))
+    arc = TimedPositions(emitted, positions, _weights(unit(vectors), across, along))
     conic = arc.conic(first, prograde)
     if kind != "geometric" and sigma is not None:
         arc = arc._replace(weights=arc.weights @ _retiming(conic, emitted, unit(vectors)))
@@ -67,20 +69,20 @@ def from_observed(
     if not np.isfinite(rms).all():
         whose = f" for {np.isinf(rms).sum()} of the {rms.size} bodies" * (rms.size > 1)
         raise OrbitError(
-            f"no path by {method!r} was found through these places{whose}. Use places nearer in "
+            f"no path by {method!r} was found through these positions{whose}. Use ones nearer in "
             "time, or method=Kepler() for the conic."
         )
     if np.any(rms > fair):
         size = f"{rms.max():,.0f} km" if sigma is None else f"{rms.max():.3g} sigma"
         warn(
             "poor-fit",
-            f"the best orbit misses the places by {size} (rms); check their kind and observer",
+            f"the best orbit misses the positions by {size} (rms); check their kind and observer",
         )
     speed = norm(state[..., 3:]).max(initial=0)
     if speed > _FASTEST:
         warn(
             "implausible-speed",
-            f"the places imply a speed of {speed:,.0f} km/s; check their distances and epochs",
+            f"the positions imply a speed of {speed:,.0f} km/s; check their distances and epochs",
         )
     _warn_of_flyby(state, raw(conic).state, vectors)
     orbit = creation.from_state(Sun, state, first, _PLANE)
@@ -96,7 +98,7 @@ def _lines_of_sight(
         raise OrbitError(f"coords must be a SkyCoord with distances; got {type(coords).__name__}")
     count = len(coords) if listed else (1, *coords.shape)[-1]
     if count != epochs.shape[-1]:
-        raise OrbitError(f"there are {count} places for {epochs.shape[-1]} epochs")
+        raise OrbitError(f"there are {count} positions for {epochs.shape[-1]} epochs")
     if not listed:
         return lines_of_sight(coords, epochs, observer, kind, method)
     common_shape(epochs=epochs.shape, observer=observer.shape)
@@ -105,7 +107,7 @@ def _lines_of_sight(
         for k, coord in enumerate(coords)
         for part in lines_of_sight(coord, epochs[..., k], observer.column(k), kind, method)
     ]
-    common_shape(**{f"place {k}": part.shape[:-1] for k, part in enumerate(each[::2])})
+    common_shape(**{f"position {k}": part.shape[:-1] for k, part in enumerate(each[::2])})
     each = list(np.broadcast_arrays(*each))
     return np.stack(each[::2], axis=-2), np.stack(each[1::2], axis=-2)
 
@@ -122,8 +124,10 @@ def _errors(sigma: Any, distance: Array) -> tuple[Array, Array]:
         if values:
             errors = plain(values[0] if len(values) == 1 else values, measure, "sigma")
             require(errors > 0, "sigma must be positive")
-            fits = common_shape(sigma=errors.shape, places=distance.shape) == distance.shape
-            require(fits, f"sigma has shape {errors.shape}, but the places have {distance.shape}")
+            fits = common_shape(sigma=errors.shape, positions=distance.shape) == distance.shape
+            require(
+                fits, f"sigma has shape {errors.shape}, but the positions have {distance.shape}"
+            )
             found.append(errors * scale)
     return found[0], found[-1]
 
@@ -145,12 +149,12 @@ def _retiming(conic: OsculatingOrbit, emitted: Instant, lines: Array) -> Array:
 
 
 def _warn_of_flyby(state: Array, conic: Array, vectors: Array) -> None:
-    """Two places on opposite sides of the Earth don't say on which side the body passed it."""
+    """Two positions on opposite sides of the Earth don't say on which side the body passed it."""
     bent = norm((state - conic)[..., 3:]) > _BENT * norm(conic[..., 3:])
     opposite = separation(vectors[..., 0, :], vectors[..., -1, :]) > 120
     if vectors.shape[-2] == 2 and np.any(bent & opposite):
         warn(
             "close-approach",
-            "the path between the two places is bent by a close approach, and another that passes "
-            "on the other side may fit them too. Use places nearer in time, or add a third.",
+            "the path between the two positions is bent by a close approach, and another that "
+            "passes on the other side may fit them too. Use ones nearer in time, or add a third.",
         )

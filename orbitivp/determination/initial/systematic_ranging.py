@@ -157,6 +157,7 @@ class _Ranging:
         )
         target = Target.at(orbits, self.astrometry.instant)
         path = states_with_partials(self.arc.method, orbits, target, ())
+        assert path.partials is not None
         by_point = np.zeros((len(points), 1, 6, 5))
         by_point[..., :3, :2] = by_point[..., 3:, 2:4] = (
             self.axes[:2].T * points[:, _RANGE, None, None, None]

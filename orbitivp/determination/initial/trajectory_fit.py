@@ -40,7 +40,7 @@ class TimedPositions(NamedTuple):
         return creation.from_state(Sun, state, epoch, Planes.EARTH_ECLIPTIC)
 
     def nearest(self, count: int) -> "TimedPositions":
-        """So many of the places, nearest in time to the first."""
+        """So many of the positions, nearest in time to the first."""
         jd1, jd2 = (np.broadcast_to(part, self.positions.shape[:-1]) for part in self.instant)
         order = np.argsort(abs(jd1 + jd2 - (jd1 + jd2)[..., :1]), axis=-1)[..., :count]
         return TimedPositions(
@@ -59,35 +59,35 @@ class Path(NamedTuple):
 
 
 def best_path(
-    places: TimedPositions, conic: OsculatingOrbit, method: Method, fair: Array | float
+    timed: TimedPositions, conic: OsculatingOrbit, method: Method, fair: Array | float
 ) -> Path:
     """The state of least squares at the conic's epoch.
 
     A close approach can leave the conic too poor a start. So where the rms is not `fair`, the
-    arc is grown from its first two places instead.
+    arc is extended from its first two positions instead.
     """
-    direct, total = _refine(places, conic, method), places.positions.shape[-2]
+    direct, total = _refine(timed, conic, method), timed.positions.shape[-2]
     if total == 2 or np.all(direct.rms <= fair):
         return direct
     try:
-        guess, count = places.nearest(2).conic(conic.epoch), 1
+        guess, count = timed.nearest(2).conic(conic.epoch), 1
     except OrbitError:  # those two are at one time
         return direct
     while count < total:
         count += 1 + count // 3
-        grown = _refine(places.nearest(count), guess, method)
-        guess = evolve(guess, state=grown.state)
-    better = grown.rms < direct.rms
+        extended = _refine(timed.nearest(count), guess, method)
+        guess = evolve(guess, state=extended.state)
+    better = extended.rms < direct.rms
     return Path(
-        np.where(better[..., None], grown.state, direct.state),
-        np.where(better, grown.rms, direct.rms),
-        np.where(better[..., None, None], grown.covariance, direct.covariance),
+        np.where(better[..., None], extended.state, direct.state),
+        np.where(better, extended.rms, direct.rms),
+        np.where(better[..., None, None], extended.covariance, direct.covariance),
     )
 
 
-def _refine(places: TimedPositions, guess: OsculatingOrbit, method: Method) -> Path:
+def _refine(timed: TimedPositions, guess: OsculatingOrbit, method: Method) -> Path:
     """Gauss and Newton's method, which halves a step that makes things worse."""
-    instant, positions, weights = places
+    instant, positions, weights = timed
     count = 3 * positions.shape[-2]
     best, step, least = raw(guess).state, np.zeros(6), np.full(guess.shape, np.inf)
     for _ in range(_MOST_ROUNDS):

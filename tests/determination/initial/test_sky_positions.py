@@ -1,4 +1,4 @@
-"""Orbits from observed places."""
+"""Orbits from observed positions."""
 
 import astropy.units as u
 import numpy as np
@@ -20,7 +20,7 @@ TIMES = EPOCH + [0, 8] * u.d
 SITE = coordinates.EarthLocation(-70.7, -30.2, 2700)
 
 
-def places(orbit, times=TIMES, observer="500", method=KEPLER):
+def positions(orbit, times=TIMES, observer="500", method=KEPLER):
     with held_warnings():
         rows = orbit.ephemeris(times, observer, method)
     return SkyCoord(rows["ra"], rows["dec"], rows["delta"])
@@ -37,7 +37,7 @@ def assert_same(found, orbit, tolerance=1e-10):
 def test_two_rows_give_back_any_conic(log_q, ecc, inc, nu):
     ecc += 1e-3 * (ecc == 1)
     orbit, times = asteroid(10**log_q / (1 - ecc), ecc, inc, nu), EPOCH + [0, 1] * u.d
-    found = Orbit.from_observed(places(orbit, times, "568"), times, "568", method=KEPLER)
+    found = Orbit.from_observed(positions(orbit, times, "568"), times, "568", method=KEPLER)
     assert_same(found, orbit, 1e-8)
 
 
@@ -56,7 +56,7 @@ def test_two_rows_give_back_any_conic(log_q, ecc, inc, nu):
 )
 def test_rows_give_back_their_orbit_with_the_planets(orbit, days):
     times = EPOCH + days * u.d
-    found = Orbit.from_observed(places(orbit, times, "X05", NBody()), times, "X05")
+    found = Orbit.from_observed(positions(orbit, times, "X05", NBody()), times, "X05")
     assert found.epoch == EPOCH
     assert_same(found, orbit, 1e-9)
 
@@ -65,13 +65,13 @@ def test_rows_give_back_their_orbit_with_the_planets(orbit, days):
 def test_places_either_side_of_the_earth_are_ambiguous():
     orbit, times = near("earth", [1e6, 5e4, 0], [-6.0, 0, 0]), EPOCH + [0, 4] * u.d
     with pytest.warns(OrbitWarning, match="passes on the other side"):
-        Orbit.from_observed(places(orbit, times, method=NBody()), times)
+        Orbit.from_observed(positions(orbit, times, method=NBody()), times)
 
 
 @pytest.mark.parametrize("frame", ["galactic", "fk5", "fk4", "barycentrictrueecliptic"])
 def test_astrometric_places_on_other_axes(frame):
     with offline():
-        coords = places(asteroid()).transform_to(frame)
+        coords = positions(asteroid()).transform_to(frame)
     assert_same(Orbit.from_observed(coords, TIMES, method=KEPLER), asteroid(), 1e-9)
 
 
@@ -100,7 +100,7 @@ def test_apparent_places_of_astropy(name):
         "itrs": coordinates.ITRS(obstime=TIMES),
         "precessedgeocentric": coordinates.PrecessedGeocentric(obstime=TIMES, equinox=TIMES),
     }[name]
-    delay = places(asteroid(), observer=SITE if name in ("site", "cirs") else "500").distance
+    delay = positions(asteroid(), observer=SITE if name in ("site", "cirs") else "500").distance
     then = asteroid().propagate(TIMES - delay / (299792.458 * KM_S)).to_skycoord("icrs")
     coords = frames.transform(coordinates.ICRS(then.data.without_differentials()), frame)
     found = Orbit.from_observed(coords, TIMES, kind="apparent", method=KEPLER)
@@ -119,12 +119,12 @@ def test_geometric_places():
 
 def test_lists_several_sites_and_several_bodies():
     sites, orbits = ["568", "X05"], asteroid(np.array([2.0, 3.0, 9.0]))
-    coords = places(orbits[:, None], observer=sites).reshape(3, 2)
+    coords = positions(orbits[:, None], observer=sites).reshape(3, 2)
     assert_same(Orbit.from_observed(coords, TIMES, sites, method=KEPLER), orbits)
     mixed = [coords[0, 0].galactic, coords[0, 1]]
     assert_same(Orbit.from_observed(mixed, list(TIMES), sites, method=KEPLER), orbits[0])
     crafts = asteroid(np.array([1.0, 1.5]))
-    coords = list(places(orbits[2], observer=crafts))
+    coords = list(positions(orbits[2], observer=crafts))
     assert_same(Orbit.from_observed(coords, TIMES, crafts, method=KEPLER), orbits[2], 1e-9)
 
 
@@ -148,7 +148,7 @@ def test_the_papers_places(method):
 def test_the_covariance_is_that_of_noisy_places():
     """With a range far worse than the angles, so that its effect on the light time shows."""
     times, angle, length = EPOCH + [0, 5, 12] * u.d, 0.1 * u.mas, 3000 * u.km
-    true, noise = places(asteroid(), times), np.random.default_rng(5).normal(size=(3, 1500, 3))
+    true, noise = positions(asteroid(), times), np.random.default_rng(5).normal(size=(3, 1500, 3))
     coords = SkyCoord(
         true.ra + noise[0] * angle / np.cos(true.dec),
         true.dec + noise[1] * angle,
@@ -164,7 +164,7 @@ def test_the_covariance_is_that_of_noisy_places():
 
 
 def test_one_sigma_stands_for_every_direction():
-    coords = places(asteroid())
+    coords = positions(asteroid())
     length = 1 * u.arcsec.to(u.rad) * coords.distance
     by_angle, by_length = (
         Orbit.from_observed(coords, TIMES, sigma=sigma, method=KEPLER).covariance
@@ -175,12 +175,12 @@ def test_one_sigma_stands_for_every_direction():
 
 def test_doubtful_input_is_announced():
     with pytest.warns(OrbitWarning, match="axes of J2000"):
-        Orbit.from_observed(places(asteroid()), TIMES, kind="apparent", method=KEPLER)
+        Orbit.from_observed(positions(asteroid()), TIMES, kind="apparent", method=KEPLER)
     times = EPOCH + [0, 5, 12] * u.d
-    true = places(asteroid(), times)
+    true = positions(asteroid(), times)
     coords = SkyCoord(true.ra + [0, 0.1, 0] * u.deg, true.dec, true.distance)
     for sigma, size in ((None, "km"), (1 * u.arcsec, "sigma")):
-        with pytest.warns(OrbitWarning, match=f"misses the places by .* {size}"):
+        with pytest.warns(OrbitWarning, match=f"misses the positions by .* {size}"):
             Orbit.from_observed(coords, times, sigma=sigma, method=KEPLER)
 
 
@@ -195,12 +195,12 @@ def somewhere(distance=1 * u.au, **frame):
         ({"coords": SkyCoord([1, 2], [3, 4], unit="deg")}, "directions only"),
         ({"coords": somewhere([1, np.nan] * u.au)}, "must be finite"),
         ({"coords": somewhere(0 * u.au)}, "must not be zero"),
-        ({"coords": somewhere()[0]}, "1 places for 2 epochs"),
+        ({"coords": somewhere()[0]}, "1 positions for 2 epochs"),
         ({"coords": np.ones((2, 3))}, "must be a SkyCoord"),
         ({"coords": somewhere(frame="altaz")}, "need a location"),
         ({"coords": somewhere(frame="hcrs"), "kind": "apparent"}, "heliocentric"),
         ({"coords": somewhere(frame="tete", location=SITE), "observer": "568"}, "not at the loc"),
-        ({"epochs": EPOCH}, "two places or more"),
+        ({"epochs": EPOCH}, "two positions or more"),
         ({"epochs": EPOCH + [0, 0] * u.d}, "same epoch"),
         ({"coords": somewhere([1, 2] * u.au), "epochs": EPOCH + [0, 0] * u.d}, "same epoch"),
         ({"sigma": 3}, "sigma must be an angle, a length"),
