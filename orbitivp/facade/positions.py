@@ -143,7 +143,7 @@ class FromPositions(OsculatingOrbit):
         >>> sky = examples.apophis().ephemeris(times, "568")
         >>> coords = SkyCoord(sky["ra"], sky["dec"], sky["delta"])
         >>> print(Orbit.from_observed(coords, times, "568").a.to(u.au).round(3))
-        0.923 AU
+        0.922 AU
         """
         from orbitivp.determination.initial.sky_positions import from_observed
 

@@ -60,7 +60,7 @@ def test_a_reader_that_leaves_early_gets_no_traceback():
         (f"elements {STATE} --v 1 0 0 furlongs", "'furlongs'"),
         (f"elements {STATE} --epoch 2020-02-30", "not a date"),
         (f"elements {STATE} --epoch 2020-01-01T23:59:60", "not a date"),
-        (f"elements {STATE} --epoch 20200101", "not a date"),
+        (f"elements {STATE} --epoch 01/02/2020", "not a date"),
         (f"propagate {ISON}", "say when"),
         (f"propagate {ISON} --at 30", "not a date"),
         (f"propagate {ISON} --at 10m", "minutes are min"),
