@@ -11,14 +11,18 @@ import numpy as np
 from astropy.table import QTable, Table
 
 from orbitivp.arrays import Array
+from orbitivp.determination.initial.systematic_ranging import Arc
 from orbitivp.determination.least_squares.dynamics import Dynamics
 from orbitivp.determination.observations.optical import ARCSEC
 from orbitivp.determination.observations.optical_table import astrometry_of, check_columns, texts
+from orbitivp.determination.photometry import fitted_magnitudes
 from orbitivp.determination.solution import Solution, solve
 from orbitivp.errors import OrbitError, warn
 from orbitivp.facade import Orbit
+from orbitivp.follow_up import FollowUp
 from orbitivp.orbit.nongrav import SOLVABLE, NonGrav, values_of
 from orbitivp.orbit.osculating import OsculatingOrbit
+from orbitivp.orbit.provenance import as_real_body
 from orbitivp.propagation.force_model import ephemeris_of
 from orbitivp.propagation.nbody import NBody
 from orbitivp.solar_system.bodies import name_of
@@ -31,7 +35,7 @@ _POOR_SCATTER, _POOR_SHARE = 3.0, 0.8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(FollowUp):
     """What `fit` found.
 
     Attributes
@@ -52,6 +56,7 @@ class Fit:
     residuals: QTable
     rms: u.Quantity
     determined: bool
+    _arc: Arc | None = None
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the residuals against time, on these matplotlib axes or on new ones."""
@@ -130,9 +135,13 @@ def fit(
     solution = solve(seen, dynamics, start)
     _caution(solution, name, terms)
     orbit = Orbit._adopt(solution.orbit).change_plane(Planes.EARTH_ECLIPTIC)
-    orbit = orbit.replace(name=name or None, magnitudes=None if start is None else start.magnitudes)
+    arc, used = Arc(solution.optical[solution.used], method, dynamics.law), rows[solution.used]
+    magnitudes = (start is not None and start.magnitudes) or fitted_magnitudes(
+        observations[used], arc.astrometry, orbit, method, bool(_COMET.match(name))
+    )
+    orbit = as_real_body(orbit.replace(name=name or None, magnitudes=magnitudes))
     rms = np.sqrt(np.mean(solution.residuals[solution.used] ** 2)) / ARCSEC * u.arcsec
-    return Fit(orbit, _residuals(observations, rows, solution), rms, not solution.doubt)
+    return Fit(orbit, _residuals(observations, rows, solution), rms, not solution.doubt, arc)
 
 
 def _name(observations: Table) -> str:
@@ -189,7 +198,11 @@ def _caution(solution: Solution, name: str, terms: tuple[str, ...]) -> None:
     hint = "Some may be of another body" + ", or it may need nongrav terms" * (not terms)
     if solution.doubt:
         poor = used.mean() <= _POOR_SHARE or solution.scatter > _POOR_SCATTER
-        advice = hint if poor else "Take it for one possibility only"
+        advice = (
+            hint
+            if poor
+            else "It is one possibility of many: see the result's clones and search_region"
+        )
         warn("undetermined", f"{title} is not determined: {solution.doubt}. {advice}.", [name])
     elif used.mean() <= _POOR_SHARE:
         warn(

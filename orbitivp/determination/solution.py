@@ -39,6 +39,7 @@ class Solution(NamedTuple):
     used: Array
     scatter: float  # of the residuals, in those sigmas; at least 1
     doubt: str  # why the orbit is not determined, or nothing
+    optical: Astrometry  # with the errors that were used
 
 
 @np.errstate(all="ignore")
@@ -87,7 +88,7 @@ def solve(seen: Astrometry, dynamics: Dynamics, initial: OsculatingOrbit | None)
     errors[used] /= np.sqrt(part.seen.share)[:, None]
     residuals = problem.residuals(best.points, partials=False).residuals[0]
     orbit = evolve(orbit, traits=traits, terms=dynamics.terms)
-    return Solution(orbit, residuals, errors, used, variance**0.5, doubt)
+    return Solution(orbit, residuals, errors, used, variance**0.5, doubt, problem.seen)
 
 
 def _search(
