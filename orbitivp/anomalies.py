@@ -42,13 +42,13 @@ _SERIES_LIMIT = 0.2
 def nu_to_E(nu: u.Quantity, ecc: u.Quantity) -> u.Quantity:
     """The eccentric anomaly of an ellipse from the true anomaly (equation 21)."""
     angle, e = _elliptic(nu, "nu", ecc)
-    return _like(nu, half_angle(np.sqrt((1 - e) / (1 + e)), signed_angle(angle)))
+    return _like(nu, half_angle(np.sqrt((1 - e) / (1 + e)), _within_half_turn(angle)))
 
 
 def E_to_nu(E: u.Quantity, ecc: u.Quantity) -> u.Quantity:
     """The true anomaly of an ellipse from the eccentric anomaly."""
     angle, e = _elliptic(E, "E", ecc)
-    return _like(E, half_angle(np.sqrt((1 + e) / (1 - e)), signed_angle(angle)))
+    return _like(E, half_angle(np.sqrt((1 + e) / (1 - e)), _within_half_turn(angle)))
 
 
 def E_to_M(E: u.Quantity, ecc: u.Quantity) -> u.Quantity:
@@ -60,7 +60,7 @@ def E_to_M(E: u.Quantity, ecc: u.Quantity) -> u.Quantity:
 def M_to_E(M: u.Quantity, ecc: u.Quantity) -> u.Quantity:
     """The eccentric anomaly of an ellipse: the root of Kepler's equation."""
     angle, e = _elliptic(M, "M", ecc)
-    part = signed_angle(angle)
+    part = _within_half_turn(angle)
     return _like(M, (angle - part) + kepler.universal_anomaly(np.ones(()), 1 - e, e, part))
 
 
@@ -137,13 +137,20 @@ def M_to_nu_series(M: u.Quantity, ecc: u.Quantity) -> u.Quantity:
             f"the series holds for ecc up to {_SERIES_LIMIT}; at {e.max():.3g} it may be "
             f"{np.degrees(4 / 3 * e.max() ** 3):.2g} degrees off or more. M_to_nu is exact.",
         )
-    return _like(M, signed_angle(angle + 2 * e * np.sin(angle) + 1.25 * e**2 * np.sin(2 * angle)))
+    return _like(
+        M, _within_half_turn(angle + 2 * e * np.sin(angle) + 1.25 * e**2 * np.sin(2 * angle))
+    )
 
 
 def fp_angle(nu: u.Quantity, ecc: u.Quantity) -> u.Quantity:
     """The flight-path angle: how far the velocity points above the local horizontal."""
     angle, e = _arguments(nu, "nu", ecc)
     return _like(nu, np.arctan2(e * np.sin(angle), p_over_r(e, angle)))
+
+
+def _within_half_turn(angle: Array) -> Array:
+    """An angle from -pi to pi. Both ends are apoapsis, and each keeps its sign."""
+    return np.where(abs(angle) <= np.pi + 1e-15, np.clip(angle, -np.pi, np.pi), signed_angle(angle))
 
 
 def _by_conic(anomaly: u.Quantity, name: str, ecc: u.Quantity, *routes: Any) -> u.Quantity:

@@ -19,7 +19,8 @@ def plain(value: Any, unit: u.UnitBase, what: str) -> Array:
         try:
             value = u.Quantity(value)  # a table column, or a list of Quantities
         except (TypeError, ValueError):
-            mixed = " whose items do not share one kind of unit" * isinstance(value, list | tuple)
+            is_list = isinstance(value, list | tuple)
+            mixed = " whose items do not share one kind of unit" if is_list else ""
             raise OrbitError(
                 f"{what} must be a Quantity; got {type(value).__name__}{mixed}"
             ) from None

@@ -7,7 +7,7 @@ import numpy as np
 from astropy.time import Time
 
 from orbitivp.arrays import Array, norm
-from orbitivp.errors import OrbitError
+from orbitivp.errors import OrbitError, warn
 from orbitivp.kernels import kepler
 from orbitivp.orbit import elements
 from orbitivp.orbit.checks import KM_S, common_shape, plain, require, vectors
@@ -15,7 +15,7 @@ from orbitivp.orbit.osculating import OsculatingOrbit
 from orbitivp.orbit.value import new_orbit
 from orbitivp.solar_system.bodies import gm_of
 from orbitivp.solar_system.planes import as_plane
-from orbitivp.solar_system.timescales import stacked, to_instant
+from orbitivp.solar_system.timescales import J2000, offline, stacked, to_instant
 
 
 def from_state(
@@ -49,17 +49,37 @@ def from_vectors(attractor: Any, r: Any, v: Any, epoch: Time, plane: Any) -> Osc
 
 
 def from_coords(attractor: Any, coord: Any, plane: Any) -> OsculatingOrbit:
-    """An orbit from astropy coordinates with velocities and an obstime."""
+    """An orbit from astropy coordinates with velocities, at their obstime or else at J2000."""
     from orbitivp.solar_system.frames import from_coord  # astropy.coordinates is slow to import
 
     epoch = getattr(coord, "obstime", None)
-    if epoch is None:
-        raise OrbitError("the coordinates must be a SkyCoord or a frame, and have an obstime")
+    undated = epoch is None
+    epoch = J2000 if undated else epoch
     state = from_coord(coord, attractor, as_plane(plane), epoch)
     if state.shape[-1] != 6:
-        raise OrbitError("the coordinates have no velocity; for places alone, see from_positions")
+        raise OrbitError("the coordinates have no velocity; without it, use from_positions")
     require(np.isfinite(state).all(axis=-1), "the coordinates must be finite")
+    if undated:
+        warn(
+            "no-obstime",
+            "the coordinates have no obstime, so the epoch is taken to be J2000, as in poliastro. "
+            "If they are for another date, give it with SkyCoord(..., obstime=...).",
+        )
     return from_state(attractor, state, epoch, plane)
+
+
+def from_ephem(attractor: Any, ephem: Any, epoch: Time) -> OsculatingOrbit:
+    """An orbit from the state that poliastro's ``Ephem`` interpolates."""
+    if not (callable(getattr(ephem, "rv", None)) and hasattr(ephem, "epochs")):
+        raise OrbitError(f"ephem must be poliastro's Ephem; got {type(ephem).__name__}")
+    epoch = stacked(epoch)
+    to_instant(epoch)
+    # Ephem interpolates in Julian dates whatever their scale, so both must have the same one.
+    with offline():
+        dates = getattr(epoch, ephem.epochs.scale)
+        r, v = ephem.rv(dates if dates.isscalar else dates.ravel())
+    shape = (*epoch.shape, 3)
+    return from_vectors(attractor, r.reshape(shape), v.reshape(shape), epoch, ephem.plane)
 
 
 def from_classical(
@@ -74,13 +94,16 @@ def from_classical(
     plane: Any,
 ) -> OsculatingOrbit:
     """An orbit from the semi-major axis and the true anomaly."""
-    e, angles = _shape_and_angles(ecc, inc, raan, argp)
-    require(e != 1, "a parabola (ecc = 1) has no semi-major axis; use Orbit.from_cometary")
+    e, angles = shape_and_angles(ecc, inc, raan, argp)
+    require(
+        e != 1,
+        "a parabola (ecc = 1) has no semi-major axis; use parabolic or from_cometary",
+    )
     axis, anomaly = plain(a, u.km, "a"), plain(nu, u.rad, "nu")
     common_shape(a=axis.shape, nu=anomaly.shape, **{"the other elements": e.shape})
     require(axis * (1 - e) > 0, "a must be positive if ecc < 1, and negative if ecc > 1")
     require(elements.p_over_r(e, anomaly) > 0, "nu lies beyond the asymptotes of the hyperbola")
-    given = _copies(a=a, ecc=ecc, inc=inc, raan=raan, argp=argp, nu=nu)
+    given = copies(a=a, ecc=ecc, inc=inc, raan=raan, argp=argp, nu=nu)
     if np.any(elements.signed_angle(anomaly) != anomaly):
         anomaly = elements.signed_angle(anomaly)
         given["nu"] = (anomaly * u.rad).to(given["nu"].unit)
@@ -101,7 +124,7 @@ def from_cometary(
     plane: Any,
 ) -> OsculatingOrbit:
     """An orbit from the distance and the time of periapsis."""
-    e, angles = _shape_and_angles(ecc, inc, raan, argp)
+    e, angles = shape_and_angles(ecc, inc, raan, argp)
     periapsis_time, epoch = stacked(periapsis_time), stacked(epoch)
     distance, passage = plain(q, u.km, "q"), to_instant(periapsis_time, "periapsis_time")
     require(distance > 0, "q must be positive")
@@ -116,15 +139,16 @@ def from_cometary(
     p = distance * (1 + e)
     state = elements.to_state(gm, p, e, *angles, np.zeros(()))
     state = kepler.propagate(gm, state, instant.seconds_since(passage))
-    given = _copies(ecc=ecc, inc=inc, raan=raan, argp=argp)
+    given = copies(ecc=ecc, inc=inc, raan=raan, argp=argp)
     with np.errstate(divide="ignore"):
         given.update(a=_copy(q) / (1 - e), p=_copy(q) * (1 + e))
     return from_state(attractor, state, epoch, plane, **given)
 
 
-def _shape_and_angles(
+def shape_and_angles(
     ecc: Any, inc: Any, raan: Any, argp: Any
 ) -> tuple[Array, tuple[Array, Array, Array]]:
+    """The checked eccentricity, in the shape of all four, and the three angles in radians."""
     e, i = plain(ecc, u.one, "ecc"), plain(inc, u.rad, "inc")
     node, argument = plain(raan, u.rad, "raan"), plain(argp, u.rad, "argp")
     require(e >= 0, "ecc must not be negative")
@@ -140,5 +164,6 @@ def _copy(value: Any) -> u.Quantity:
     return copy.to(u.one) if copy.unit.is_equivalent(u.one) else copy
 
 
-def _copies(**values: Any) -> dict[str, u.Quantity]:
+def copies(**values: Any) -> dict[str, u.Quantity]:
+    """Private copies of a user's elements, for an orbit's ``given``."""
     return {name: _copy(value) for name, value in values.items()}

@@ -46,8 +46,8 @@ def join(
         terms=next(iter(terms), ()),
     )
     starts = np.cumsum([0, *(orbit.size for orbit in orbits)])
-    places = [k + np.arange(o.size).reshape(o.shape) for k, o in zip(starts, orbits, strict=False)]
-    return whole[how(places, *axis, **named)]
+    indices = [k + np.arange(o.size).reshape(o.shape) for k, o in zip(starts, orbits, strict=False)]
+    return whole[how(indices, *axis, **named)]
 
 
 def _trait(name: str, flat: Sequence[OsculatingOrbit]) -> Array:

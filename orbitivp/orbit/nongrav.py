@@ -1,9 +1,8 @@
 """A body's non-gravitational terms."""
 
-from typing import Any
-
 import astropy.units as u
 import numpy as np
+from numpy.typing import ArrayLike
 
 from orbitivp.arrays import Array
 from orbitivp.orbit.checks import common_shape, plain, require
@@ -43,6 +42,14 @@ class NonGrav:
         The scale and the exponents of ``g``.
     R0 : `~astropy.units.Quantity`
         The distance scale of ``g``.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from orbitivp import NonGrav, examples
+    >>> comet = examples.ison().replace(nongrav=NonGrav(A1=8e-8 * u.au / u.d**2))
+    >>> print(comet.nongrav.R0)
+    2.808 AU
     """
 
     __slots__ = ("_values",)
@@ -54,10 +61,10 @@ class NonGrav:
         A2: u.Quantity = 0 * _ACCELERATION,
         A3: u.Quantity = 0 * _ACCELERATION,
         DT: u.Quantity = 0 * u.d,
-        ALN: Any = 0.1112620426,
-        NK: Any = 4.6142,
-        NM: Any = 2.15,
-        NN: Any = 5.093,
+        ALN: ArrayLike = 0.1112620426,
+        NK: ArrayLike = 4.6142,
+        NM: ArrayLike = 2.15,
+        NN: ArrayLike = 5.093,
         R0: u.Quantity = 2.808 * u.au,
     ) -> None:
         given = zip(UNITS, (A1, A2, A3, DT, ALN, NK, NM, NN, R0), strict=True)

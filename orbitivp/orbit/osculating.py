@@ -12,11 +12,14 @@ from orbitivp.orbit import elements
 from orbitivp.orbit.checks import KM_S, common_shape, plain, require
 from orbitivp.orbit.elements import Elements
 from orbitivp.orbit.traits import transformed_covariance
-from orbitivp.orbit.value import OrbitValue
+from orbitivp.orbit.value import OrbitValue, epoch_as_given
+from orbitivp.solar_system.bodies import name_of
 from orbitivp.solar_system.planes import Planes, as_plane, rotation, turn
 
 AnyOrbit = TypeVar("AnyOrbit", bound="OsculatingOrbit")
 _ELEMENT_UNITS = dict(zip(Elements._fields, (u.km, u.km, u.one, *[u.rad] * 4), strict=True))
+_UNITS = {**_ELEMENT_UNITS, "r": u.km, "v": KM_S}
+_ROUND = 1e-8  # the eccentricity below which poliastro's pqw takes an orbit for a circle
 
 
 def _element(name: str, doc: str) -> property:
@@ -46,11 +49,16 @@ class OsculatingOrbit(OrbitValue):
         return elements.time_since_periapsis(self._gm, self._state, self._elements)
 
     def _shown(self, name: str, values: Array) -> u.Quantity:
-        """A read-only Quantity: as the user gave it, if they did."""
+        """A Quantity, as the user gave it if they did.
+
+        For a single orbit it is a copy, since scipy and SPICE refuse read-only memory. For an
+        array it is a read-only view, which costs nothing.
+        """
         if name in self._given:
-            return np.broadcast_to(self._given[name], values.shape, subok=True)
-        unit = {**_ELEMENT_UNITS, "r": u.km, "v": KM_S}[name]
-        return np.broadcast_to(values, values.shape) << unit
+            shown = np.broadcast_to(self._given[name], values.shape, subok=True)
+        else:
+            shown = np.broadcast_to(values, values.shape) << _UNITS[name]
+        return shown if self.shape else shown.copy()
 
     @property
     def r(self) -> u.Quantity:
@@ -74,6 +82,11 @@ class OsculatingOrbit(OrbitValue):
     def r_p(self) -> u.Quantity:
         """The periapsis distance, q."""
         return self.p / (1 + self.ecc)
+
+    @property
+    def q(self) -> u.Quantity:
+        """The periapsis distance, like `r_p`, but in au for an orbit about the Sun."""
+        return self.r_p.to(u.au) if name_of(self._attractor) == "Sun" else self.r_p
 
     @property
     def r_a(self) -> u.Quantity:
@@ -128,16 +141,79 @@ class OsculatingOrbit(OrbitValue):
         return self._time(self._instant.after(-self._since_periapsis))
 
     def rv(self) -> tuple[u.Quantity, u.Quantity]:
-        """The position and the velocity."""
+        """The position and the velocity.
+
+        Returns
+        -------
+        r, v : `~astropy.units.Quantity`
+            Each of shape (..., 3), relative to the attractor.
+
+        Examples
+        --------
+        >>> from orbitivp import examples
+        >>> r, v = examples.ison().rv()
+        >>> print(v.to("km/s").round(1))
+        [ 12.5 -30.7  -4.9] km / s
+        """
         return self.r, self.v
 
     def classical(self) -> tuple[u.Quantity, ...]:
-        """``(a, ecc, inc, raan, argp, nu)``, with the angles in degrees."""
+        """The classical elements, in the order that `from_classical` takes.
+
+        Returns
+        -------
+        a, ecc, inc, raan, argp, nu : `~astropy.units.Quantity`
+            The angles are in degrees.
+
+        Examples
+        --------
+        >>> from orbitivp import examples
+        >>> a, ecc, inc, raan, argp, nu = examples.apophis().classical()
+        >>> print(ecc.round(3), inc.round(2))
+        0.192 3.34 deg
+        """
         angles = self.inc, self.raan, self.argp, self.nu
         return self.a, self.ecc, *(angle.to(u.deg) for angle in angles)
 
+    def pqw(self) -> tuple[u.Quantity, u.Quantity, u.Quantity]:
+        """The axes of the perifocal frame.
+
+        Returns
+        -------
+        p, q, w : `~astropy.units.Quantity`
+            Unit vectors (..., 3): towards periapsis, 90 degrees ahead of it, and along the angular
+            momentum. For a circle, ``p`` points to the ascending node, as in poliastro.
+
+        Examples
+        --------
+        >>> from orbitivp import examples
+        >>> p, q, w = examples.apophis().pqw()
+        >>> print(w.round(3))
+        [-0.024  0.053  0.998]
+        """
+        _, _, ecc, inc, raan, argp, _ = self._elements
+        circle, in_plane = ecc < _ROUND, np.sin(inc) < _ROUND
+        p, q = elements.axes(inc, np.where(circle & in_plane, 0, raan), np.where(circle, 0, argp))
+        return p * u.one, q * u.one, np.cross(p, q) * u.one
+
     def change_plane(self: AnyOrbit, plane: Planes) -> AnyOrbit:
-        """The same orbit, and its covariance, referred to another plane."""
+        """The same orbit, and its covariance, referred to another plane.
+
+        Parameters
+        ----------
+        plane : `Planes`
+            The new reference plane.
+
+        Returns
+        -------
+        `Orbit`
+
+        Examples
+        --------
+        >>> from orbitivp import Planes, examples
+        >>> print(examples.apophis().change_plane(Planes.EARTH_EQUATOR).inc.to("deg").round(2))
+        20.43 deg
+        """
         plane = as_plane(plane)
         if plane is self._plane:
             return self
@@ -150,11 +226,29 @@ class OsculatingOrbit(OrbitValue):
             plane=plane,
             state=turn(self._state, self._plane, plane),
             traits=traits,
-            given={name: value for name, value in self._given.items() if name == "epoch"},
+            given=epoch_as_given(self),
         )
 
     def time_to_anomaly(self, value: u.Quantity) -> u.Quantity:
-        """The time to a true anomaly within this revolution; negative if it has passed."""
+        """The time to a true anomaly within this revolution, on the osculating conic.
+
+        Parameters
+        ----------
+        value : `~astropy.units.Quantity`
+            The true anomaly. It broadcasts with the orbit.
+
+        Returns
+        -------
+        `~astropy.units.Quantity`
+            Negative if the body has already passed that anomaly.
+
+        Examples
+        --------
+        >>> import astropy.units as u
+        >>> from orbitivp import examples
+        >>> print(examples.ison_mpc().time_to_anomaly(0 * u.deg).to(u.d).round(1))
+        424.8 d
+        """
         return self._at_anomaly(value)[2] * u.s
 
     def _at_anomaly(self, value: Any) -> tuple[Elements, Array, Array]:

@@ -5,26 +5,23 @@ from importlib import import_module
 from typing import Any
 
 import astropy.units as u
+import numpy as np
 
 from orbitivp.errors import OrbitError
-from orbitivp.orbit import creation
-from orbitivp.orbit.osculating import OsculatingOrbit
-from orbitivp.orbit.value import OrbitValue
+from orbitivp.kernels import kepler
+from orbitivp.orbit import creation, elements, views
+from orbitivp.orbit.osculating import OsculatingOrbit, elements_of, seconds_since_periapsis
+from orbitivp.orbit.value import OrbitValue, as_epoch, raw
 from orbitivp.solar_system.bodies import Body, name_of, radius_of
+from orbitivp.solar_system.forks import PACKAGES, package_of
 
-_PACKAGES = ("poliastro", "boinor", "hapsira")
-
-
-def package_of(thing: Any) -> str | None:
-    """The one of the three that an object's class, or a base of it, comes from."""
-    homes = (kind.__module__.partition(".")[0] for kind in type(thing).__mro__)
-    return next((home for home in homes if home in _PACKAGES), None)
+_EPHEM_POINTS = 100  # as in poliastro
 
 
 def package_for(thing: Any) -> str:
     """The package of an object; or else one that is in use; or else one that can be imported."""
     home, broken = package_of(thing), ""
-    for name in sorted(_PACKAGES, key=lambda name: (name != home, not sys.modules.get(name))):
+    for name in sorted(PACKAGES, key=lambda name: (name != home, not sys.modules.get(name))):
         try:
             import_module(f"{name}.frames").Planes  # noqa: B018 (old releases have none)
             import_module(f"{name}.twobody")
@@ -46,12 +43,7 @@ def plane_in(package: str, orbit: OrbitValue) -> Any:
 
 def to_poliastro(orbit: OsculatingOrbit) -> Any:
     """A single orbit's state, epoch and plane, about the package's body of the same name."""
-    if orbit.shape:
-        raise OrbitError(
-            f"a poliastro Orbit holds one body, and this has shape {orbit.shape}; index it first"
-        )
-    if not orbit.valid:
-        raise OrbitError("the orbit is not valid: the body was lost on the way to this epoch")
+    _require_single(orbit)
     attractor, package = orbit.attractor, package_for(orbit.attractor)
     bodies = import_module(f"{package}.bodies")
     if isinstance(attractor, Body) and hasattr(bodies, attractor.name):
@@ -59,8 +51,51 @@ def to_poliastro(orbit: OsculatingOrbit) -> Any:
     elif package_of(attractor) != package:
         radius = radius_of(attractor) * u.km
         attractor = bodies.Body(None, attractor.k, name_of(attractor), R=radius)
+    return _orbit_in(package, orbit, attractor)
+
+
+def to_ephem(orbit: OsculatingOrbit, strategy: Any) -> Any:
+    """poliastro's ``Ephem``: of a row of states, or of one orbit as a strategy samples it."""
+    package = package_for(orbit.attractor if strategy is None else strategy)
+    make, plane = import_module(f"{package}.ephem").Ephem, plane_in(package, orbit)
+    if strategy is not None:
+        if not callable(getattr(strategy, "sample", None)):
+            raise OrbitError(
+                "strategy must be one of poliastro's, such as EpochsArray(times); got "
+                f"{type(strategy).__name__}"
+            )
+        _require_single(orbit)
+        return make(*strategy.sample(_orbit_in(package, orbit, orbit.attractor)), plane)
+
+    from orbitivp.solar_system.frames import cartesian  # astropy.coordinates is slow to import
+
+    if orbit.ndim == 1 and orbit.valid.all() and np.all(np.diff(orbit.epoch.jd) > 0):
+        return make(cartesian(raw(orbit).state), orbit.epoch.copy(), plane)
+    _require_single(orbit)
+    gm, states = raw(orbit).gm, views.sample(orbit, _EPHEM_POINTS, None, None)
+    if orbit.ecc < 1:  # the samples are even in eccentric anomaly, from the body's position
+        e, nu = elements_of(orbit).ecc, elements_of(orbit).nu
+        anomaly = elements.half_angle(np.sqrt((1 - e) / (1 + e)), nu)
+        anomaly = anomaly + np.linspace(0, 2 * np.pi, _EPHEM_POINTS)
+        mean = anomaly - e * np.sin(anomaly)
+        seconds = (mean - mean[0]) / orbit.n.to_value(u.rad / u.s)
+    else:
+        seconds = kepler.time_since_periapsis(gm, states) - seconds_since_periapsis(orbit)
+    return make(cartesian(states), as_epoch(orbit, raw(orbit).instant.after(seconds)), plane)
+
+
+def _require_single(orbit: OsculatingOrbit) -> None:
+    if orbit.shape:
+        raise OrbitError(
+            f"a poliastro Orbit holds one body, and this has shape {orbit.shape}; index it first"
+        )
+    if not orbit.valid:
+        raise OrbitError("the orbit is not valid: the body was lost on the way to this epoch")
+
+
+def _orbit_in(package: str, orbit: OsculatingOrbit, attractor: Any) -> Any:
     return import_module(f"{package}.twobody").Orbit.from_vectors(
-        attractor, orbit.r.copy(), orbit.v.copy(), orbit.epoch.copy(), plane_in(package, orbit)
+        attractor, orbit.r, orbit.v, orbit.epoch.copy(), plane_in(package, orbit)
     )
 
 

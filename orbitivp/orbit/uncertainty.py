@@ -12,7 +12,7 @@ from orbitivp.orbit.checks import require, require_count
 from orbitivp.orbit.nongrav import SOLVABLE, UNITS, NonGrav, values_of
 from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit, elements_of
 from orbitivp.orbit.sizes import require_memory
-from orbitivp.orbit.value import evolve, raw
+from orbitivp.orbit.value import epoch_as_given, evolve, raw
 from orbitivp.solar_system.ephemeris import AU_DAY
 
 _ANGLES = ("inc", "raan", "argp", "nu")
@@ -98,7 +98,7 @@ def clones(orbit: AnyOrbit, n: int, seed: Any) -> AnyOrbit:
         base,
         state=raw(base).state + shifts[..., :6] * AU_DAY,
         traits=traits,
-        given={name: value for name, value in raw(base).given.items() if name == "epoch"},
+        given=epoch_as_given(base),
     )
 
 

@@ -8,14 +8,16 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from astropy.time import Time
 from astropy.utils import ShapedLikeNDArray
+from numpy.typing import ArrayLike
 
 from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
 from orbitivp.orbit import traits
 from orbitivp.orbit.nongrav import NonGrav, nongrav_of
 from orbitivp.solar_system.bodies import gm_of
+from orbitivp.solar_system.forks import body_for_plotter
 from orbitivp.solar_system.planes import Planes
-from orbitivp.solar_system.timescales import Instant, to_time
+from orbitivp.solar_system.timescales import Instant, shifted, to_time
 
 Self = TypeVar("Self", bound="OrbitValue")
 _KEEP: Any = type("Keep", (), {"__repr__": lambda self: "<unchanged>"})()
@@ -34,7 +36,9 @@ class Raw(NamedTuple):
     clock: tuple[str, str]  # the scale and format in which the user wants epochs
     traits: Mapping[str, Array]  # see `traits`
     terms: tuple[str, ...]  # the non-gravitational terms that the covariance covers
-    given: Mapping[str, Any]  # the epoch, vectors or elements exactly as the user gave them
+    #: The vectors or elements exactly as the user gave them, and likewise the "epoch", or a
+    #: "start" and a "span" whose sum it is.
+    given: Mapping[str, Any]
 
 
 class OrbitValue(ShapedLikeNDArray):
@@ -151,7 +155,7 @@ class OrbitValue(ShapedLikeNDArray):
     @property
     def attractor(self) -> Any:
         """The body at the centre."""
-        return self._attractor
+        return body_for_plotter(self._attractor)
 
     @property
     def plane(self) -> Planes:
@@ -161,8 +165,12 @@ class OrbitValue(ShapedLikeNDArray):
     @cached_property
     def epoch(self) -> Time:
         """The time of each state, in the scale in which it was given."""
-        time = self._given["epoch"] if "epoch" in self._given else self._time(self._instant)
-        time = time.copy()
+        if "span" in self._given:
+            time = shifted(self._given["start"], self._given["span"])
+        elif "epoch" in self._given:
+            time = self._given["epoch"].copy()
+        else:
+            time = self._time(self._instant)
         if time.shape != self.shape:
             time = time._apply(np.broadcast_to, self.shape, subok=True)
         time.writeable = False
@@ -213,11 +221,11 @@ class OrbitValue(ShapedLikeNDArray):
     def replace(
         self: Self,
         *,
-        name: Any = _KEEP,
+        name: ArrayLike | None = _KEEP,
         nongrav: NonGrav | None = _KEEP,
-        covariance: Any = _KEEP,
+        covariance: ArrayLike | None = _KEEP,
         covariance_terms: tuple[str, ...] | None = None,
-        magnitudes: Mapping[str, Any] | None = _KEEP,
+        magnitudes: Mapping[str, ArrayLike] | None = _KEEP,
     ) -> Self:
         """A copy with other attributes; None removes one.
 
@@ -234,9 +242,19 @@ class OrbitValue(ShapedLikeNDArray):
             if they are exactly the terms of ``nongrav`` that are not zero.
         magnitudes : dict
             As `magnitudes` describes it.
+
+        Returns
+        -------
+        `Orbit`
+
+        Examples
+        --------
+        >>> from orbitivp import examples
+        >>> examples.apophis().replace(name="2004 MN4", nongrav=None).name
+        '2004 MN4'
         """
         kept, terms = dict(self._traits), self._terms
-        asked = {"name": name, "nongrav": nongrav, "covariance": covariance}
+        asked: dict[str, Any] = {"name": name, "nongrav": nongrav, "covariance": covariance}
         if magnitudes is not _KEEP:
             asked |= traits.magnitudes_asked(magnitudes)
         for key, value in asked.items():
@@ -262,6 +280,11 @@ def trait_of(orbit: OrbitValue, name: str) -> Any:
 def as_epoch(orbit: OrbitValue, instant: Instant) -> Time:
     """An instant in the time scale and format of the orbit's epoch."""
     return orbit._time(instant)
+
+
+def epoch_as_given(orbit: OrbitValue) -> dict[str, Any]:
+    """The part of ``given`` that states the epoch, for a changed orbit with the same epoch."""
+    return {key: orbit._given[key] for key in ("epoch", "start", "span") if key in orbit._given}
 
 
 def new_orbit(cls: type[Self], *parts: Any, **named: Any) -> Self:

@@ -1,18 +1,21 @@
-"""An orbit as text, and as points along its conic."""
+"""An orbit as text, as points along its conic, and above a site's horizon."""
 
 import math
 from typing import Any
 
 import astropy.units as u
+import erfa
 import numpy as np
 
-from orbitivp.arrays import Array
+from orbitivp.arrays import Array, dot, norm
+from orbitivp.errors import OrbitError
 from orbitivp.orbit import elements
 from orbitivp.orbit.checks import common_shape, plain, require, require_count
 from orbitivp.orbit.osculating import OsculatingOrbit, elements_of
 from orbitivp.orbit.sizes import require_memory
 from orbitivp.orbit.value import raw
-from orbitivp.solar_system.bodies import AU, name_of
+from orbitivp.solar_system.bodies import AU, Earth, name_of
+from orbitivp.solar_system.planes import Planes, turn
 from orbitivp.solar_system.timescales import offline
 
 
@@ -37,8 +40,8 @@ def _epochs(orbit: OsculatingOrbit) -> str:
     jd = np.nan_to_num(raw(orbit).instant.jd, nan=np.nanmin(np.append(raw(orbit).instant.jd, 1e9)))
     jd = np.broadcast_to(jd, orbit.shape)
     texts = []
-    for place in (jd.argmin(), jd.argmax()):
-        time = (orbit[np.unravel_index(place, jd.shape)] if orbit.shape else orbit).epoch
+    for index in (jd.argmin(), jd.argmax()):
+        time = (orbit[np.unravel_index(index, jd.shape)] if orbit.shape else orbit).epoch
         with offline():
             if time.masked and time.mask:
                 texts.append("unknown")
@@ -78,3 +81,27 @@ def sample(orbit: OsculatingOrbit, count: Any, first: Any, last: Any) -> Array:
         "the anomalies must rise, and lie between the asymptotes of the open orbit",
     )
     return elements.to_state(raw(orbit).gm, p, e, inc, raan, argp, anomalies)
+
+
+class EarthOnlyError(OrbitError, NotImplementedError):
+    """The orbit is not about the Earth. poliastro raises the second of these errors for that."""
+
+
+def elevation(orbit: OsculatingOrbit, lat: Any, theta: Any, h: Any) -> u.Quantity:
+    """The geometric altitude above the horizon of a site with this latitude and sidereal time."""
+    if name_of(orbit.attractor) != "Earth":
+        raise EarthOnlyError(
+            f"elevation needs an orbit about the Earth, and this is about "
+            f"{name_of(orbit.attractor)}; the altitude of any body is in its ephemeris"
+        )
+    lat, theta, h = plain(lat, u.rad, "lat"), plain(theta, u.rad, "theta"), plain(h, u.km, "h")
+    require(abs(lat) <= np.pi / 2 + 1e-15, "lat must lie between -90 and 90 degrees")
+    common_shape(orbit=orbit.shape, lat=lat.shape, theta=theta.shape, h=h.shape)
+    equator, polar = (
+        getattr(orbit.attractor, name, getattr(Earth, name)).to_value(u.km)
+        for name in ("R", "R_polar")
+    )
+    site = erfa.gd2gce(equator, 1 - polar / equator, theta, lat, h)
+    zenith = erfa.s2c(theta, lat)
+    line = turn(raw(orbit).state[..., :3], orbit.plane, Planes.EARTH_EQUATOR) - site
+    return np.arctan2(dot(line, zenith), norm(np.cross(line, zenith))) * u.rad

@@ -96,7 +96,7 @@ class Method:
         trajectory = self._states_at(orbit, target)
         distance = norm(raw(orbit).state[..., :3])[..., None]
         speed = np.sqrt(raw(orbit).gm / distance)
-        # Neighbours drift apart with each revolution, so for a long flight they start closer.
+        # Neighbours drift apart with each revolution, so for a long span they start closer.
         spans = Layout(orbit.shape, np.shape(target.seconds)).table(abs(target.seconds))
         longest = np.broadcast_to(spans.max(axis=1, initial=0), orbit.size)
         radians = longest.reshape(distance.shape) * speed / distance

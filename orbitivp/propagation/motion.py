@@ -13,7 +13,7 @@ from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit, at_anomaly
 from orbitivp.orbit.provenance import TWO_BODY_DAYS
 from orbitivp.orbit.sizes import require_memory
 from orbitivp.orbit.traits import transformed_covariance
-from orbitivp.orbit.value import evolve, raw
+from orbitivp.orbit.value import epoch_as_given, evolve, raw
 from orbitivp.propagation.kepler import Kepler, is_default
 from orbitivp.propagation.method import (
     Method,
@@ -28,7 +28,7 @@ from orbitivp.propagation.two_body_error import (
     warn_of_default_method,
 )
 from orbitivp.solar_system.bodies import DAY
-from orbitivp.solar_system.timescales import stacked, tdb_minus_tt, to_instant
+from orbitivp.solar_system.timescales import Instant, shifted, stacked, tdb_minus_tt, to_instant
 
 _CONIC = ("a", "p", "ecc", "inc", "raan", "argp")
 _FLOATS_PER_RESULT = 14  # the state, and at most as much again while it is worked out
@@ -66,17 +66,62 @@ def as_times(value: Any) -> Time | u.Quantity:
 
 
 def as_target(orbit: OsculatingOrbit, value: Any) -> Target:
-    """A Time, or a span from the orbit's epoch. A span counts TDB seconds unless it has a scale."""
+    """A Time, or a span from the orbit's epoch.
+
+    A span ends where astropy's ``epoch + span`` does, so it counts seconds of the epoch's scale.
+    Two-body motion lasts exactly those seconds, as in poliastro. A TimeDelta with a scale of its
+    own, such as the difference of two dates, stands for the date on which it ends.
+    """
     times = as_times(value)
     _require_room(orbit, times.shape)
     if isinstance(times, Time):
         return Target.at(orbit, to_instant(times, "the time"))
     target = Target.after(orbit, times.view(np.ndarray))
-    if getattr(value, "scale", None) not in ("tai", "tt", "tcg"):
+    own_scale = getattr(value, "scale", None)
+    scale = own_scale or raw(orbit).clock[0]
+    if scale == "tdb" or own_scale in ("tcb", "ut1"):
         return target
-    with np.errstate(invalid="ignore"):  # a lost body may have no epoch
+    if scale in ("tcb", "tcg", "ut1") and not own_scale:
+        if not (orbit.valid.all() and _in_calendar(target.instant)):
+            return target
+        return Target(to_instant(shifted(orbit.epoch, times)), target.seconds)
+    with np.errstate(invalid="ignore", over="ignore"):  # a lost body may have no usable epoch
         gain = tdb_minus_tt(*target.instant) - tdb_minus_tt(*raw(orbit).instant)
-    return Target.after(orbit, target.seconds + np.nan_to_num(gain))
+    gain = np.where(np.isfinite(gain), gain, 0.0)
+    return Target(
+        target.instant.after(gain), target.seconds + gain if own_scale else target.seconds
+    )
+
+
+def _in_calendar(instant: Instant) -> bool:
+    """Whether astropy can state all these instants in every scale."""
+    return bool(np.all((instant.jd1 > 0) & (instant.jd1 < 1e8)))
+
+
+def _epoch_after(orbit: OsculatingOrbit, span: Any) -> dict[str, Any]:
+    """The ``given`` for the epoch after a span. The sum is slow, so it waits until it is needed."""
+    given = epoch_as_given(orbit)
+    if isinstance(span, TimeDelta):
+        scales = {span.scale or "tai", raw(orbit).clock[0]}
+        if span.scale and not (len(scales) == 1 or scales <= {"utc", "tai", "tt"}):
+            return {}
+        span = span.copy()
+    else:
+        span = u.Quantity(span, dtype=float) if isinstance(span, u.Quantity) else as_times(span)
+    if "span" not in given:
+        return {"start": given["epoch"], "span": span} if given else {}
+    if _adds_exactly(given["span"], span):
+        return {"start": given["start"], "span": given["span"] + span}
+    return {"start": shifted(given["start"], given["span"]), "span": span}
+
+
+def _adds_exactly(first: Any, second: Any) -> bool:
+    """Whether two spans are Quantities in one unit, whose sum is not rounded."""
+    if isinstance(first, TimeDelta) or isinstance(second, TimeDelta) or first.unit != second.unit:
+        return False
+    a, b = first.value, second.value
+    total = a + b
+    return bool(np.all((total - a == b) & (total - b == a)))
 
 
 def _require_room(orbit: OsculatingOrbit, times: tuple[int, ...]) -> None:
@@ -97,7 +142,9 @@ def propagate(orbit: AnyOrbit, value: Any, method: Any) -> AnyOrbit:
     if isinstance(value, Time):
         given = {**raw(moved).given, "epoch": value.copy()}
         return evolve(moved, clock=(value.scale, value.format), given=given)
-    return moved
+    if not _in_calendar(raw(moved).instant):
+        return moved
+    return evolve(moved, given={**raw(moved).given, **_epoch_after(orbit, value)})
 
 
 def move(orbit: AnyOrbit, target: Target, method: Method) -> AnyOrbit:

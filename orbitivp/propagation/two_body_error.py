@@ -76,9 +76,8 @@ def warn_if_moved_without_planets(orbit: OrbitValue) -> None:
     """Warn before an accurate computation starts from a state that two-body motion has spoiled."""
     if found := _affected(orbit):
         whom, days = found
-        errors = (
-            ", and its uncertainties leave that error out" if orbit.covariance is not None else ""
-        )
+        has_errors = "covariance" in raw(orbit).traits
+        errors = ", by much more than its stated uncertainty" if has_errors else ""
         warn(
             "two-body-history",
             f"two-body motion has moved {whom} by {days} from the epoch of the catalogue or the "

@@ -6,21 +6,38 @@ poles are the IAU's (Archinal et al. 2018), the poles at J2000, and the Earth's 
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import astropy.units as u
 import numpy as np
 
 from orbitivp.errors import OrbitError
+from orbitivp.solar_system.forks import body_for_plotter, package_of
 
 AU = 149597870.7  # km
 DAY = 86400.0  # s
 _GM_UNIT = u.km**3 / u.s**2
 
 
-@dataclass(frozen=True, repr=False)
+class Attractor(Protocol):
+    """Any object whose ``k`` is its GM, such as our bodies and poliastro's."""
+
+    @property
+    def k(self) -> u.Quantity: ...
+
+
+@dataclass(frozen=True, repr=False, eq=False)
 class Body:
-    """A body of the solar system, with its ``name``, GM (``k``) and equatorial radius (``R``)."""
+    """A body of the solar system, with its ``name``, GM (``k``), radius (``R``) and ``parent``.
+
+    It equals poliastro's body of the same name, although their GM values differ a little.
+
+    Examples
+    --------
+    >>> from orbitivp import Moon
+    >>> print(Moon.parent, Moon.R.to("km"))
+    Earth 1737.4 km
+    """
 
     name: str
     _code: int  # NAIF's number
@@ -37,6 +54,26 @@ class Body:
     def R(self) -> u.Quantity:
         """The equatorial radius."""
         return self._radii[0] * 1e3 * u.m
+
+    @property
+    def R_polar(self) -> u.Quantity:
+        """The polar radius."""
+        return self._radii[1] * 1e3 * u.m
+
+    @property
+    def parent(self) -> "Body | None":
+        """The body that this one orbits; None for the Sun."""
+        if self.name == "Sun":
+            return None
+        return body_for_plotter(Earth if self.name == "Moon" else Sun)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Body):
+            return vars(self) == vars(other)
+        return package_of(other) is not None and getattr(other, "name", None) == self.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     def __repr__(self) -> str:
         return self.name
@@ -57,7 +94,7 @@ Uranus = Body("Uranus", 7, 5794556.4, (25559.0, 24973.0), (257.311, -15.175))
 Neptune = Body("Neptune", 8, 6836527.10058, (24764.0, 24341.0), (299.36, 43.46))
 Pluto = Body("Pluto", 9, 975.5, (1188.3, 1188.3), (132.993, -6.163))
 
-# The kernels know the bodies by their place in `BODIES`.
+# The kernels know the bodies by their index in `BODIES`.
 MAJOR = (Sun, Mercury, Venus, Earth, Moon, Mars, Jupiter, Saturn, Uranus, Neptune, Pluto)
 ASTEROIDS = tuple(
     Body(name, 2000000 + number, gm * AU**3 / DAY**2, (radius, radius))

@@ -4,6 +4,7 @@ astropy does the transformations, so each frame means what astropy says (GCRS di
 aberration, for instance), but every shift of origin uses DE440.
 """
 
+from importlib import import_module
 from typing import Any
 
 import astropy.units as u
@@ -29,6 +30,7 @@ from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
 from orbitivp.solar_system.bodies import Earth, Sun, major_body, name_of
 from orbitivp.solar_system.ephemeris import DE440, load_ephemeris
+from orbitivp.solar_system.forks import package_of
 from orbitivp.solar_system.planes import Planes, turn
 from orbitivp.solar_system.timescales import offline, to_instant
 
@@ -42,10 +44,18 @@ _FRAMES = {
 
 def frame_of(attractor: Any, plane: Planes, epoch: Time) -> BaseCoordinateFrame:
     """astropy's frame for a centre and a plane."""
-    kind = _FRAMES.get((major_body(attractor, "a frame"), plane))
+    kind = _FRAMES.get((major_body(attractor, "a frame"), plane)) or _planet_frame(attractor, plane)
     if kind is None:
         raise OrbitError(f"astropy has no frame centred on {name_of(attractor)}")
     return kind(obstime=epoch)
+
+
+def _planet_frame(attractor: Any, plane: Planes) -> Any:
+    """poliastro's frame about one of poliastro's planets, such as ``MarsICRS``, or None."""
+    package = package_of(attractor)
+    if package is None or plane is not Planes.EARTH_EQUATOR:
+        return None
+    return getattr(import_module(f"{package}.frames.equatorial"), f"{attractor.name}ICRS", None)
 
 
 def cartesian(states: Array) -> CartesianRepresentation:
@@ -99,7 +109,7 @@ def _as_frame(frame: Any) -> Any:
 def from_coord(coord: Any, attractor: Any, plane: Planes, epoch: Time) -> Array:
     """Coordinates as positions (..., 3) about an attractor, or states (..., 6) if they move.
 
-    The epoch places the origins; it should be the coordinates' own ``obstime``, if any.
+    The epoch locates the origins; it should be the coordinates' own ``obstime``, if any.
     """
     coord = _with_data(coord)
     if not coord.cartesian.x.unit.is_equivalent(u.km):
@@ -109,6 +119,8 @@ def from_coord(coord: Any, attractor: Any, plane: Planes, epoch: Time) -> Array:
         raise OrbitError("the velocity is incomplete: give proper motions and a radial velocity")
 
     body = major_body(attractor, "a change of frame")
+    if package_of(coord) and type(coord).__name__ == f"{body.name}ICRS":  # already about the body
+        return turn(_values(coord), Planes.EARTH_EQUATOR, plane)
     ecliptic = body is Sun and isinstance(coord, HeliocentricEclipticIAU76)
     through = Planes.EARTH_ECLIPTIC if ecliptic else Planes.EARTH_EQUATOR
     centred = body in (Sun, Earth)

@@ -1,4 +1,4 @@
-"""The two reference planes, and the turn between them."""
+"""The two reference planes, and the rotation between them."""
 
 from enum import Enum
 from typing import Any
@@ -7,17 +7,31 @@ import numpy as np
 
 from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
+from orbitivp.solar_system.forks import package_of
 
 
 class Planes(Enum):
     """The reference plane of an orbit's vectors and angles.
 
     ``EARTH_EQUATOR`` is the ICRF. ``EARTH_ECLIPTIC`` is JPL's ecliptic of J2000: the ICRF turned
-    about its x axis by 84381.448 arcsec.
+    about its x axis by 84381.448 arcsec. Each equals poliastro's plane of the same name.
+
+    Examples
+    --------
+    >>> from orbitivp import Planes, examples
+    >>> examples.ison().plane is Planes.EARTH_ECLIPTIC
+    True
     """
 
     EARTH_EQUATOR = "ICRF equator"
     EARTH_ECLIPTIC = "J2000 ecliptic"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Enum) or isinstance(other, Planes):
+            return self is other
+        return package_of(other) is not None and other.name == self.name
+
+    __hash__ = Enum.__hash__  # that of the name, as in poliastro
 
 
 _OBLIQUITY = np.radians(84381.448 / 3600)

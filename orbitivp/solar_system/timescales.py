@@ -120,6 +120,19 @@ def to_time(instant: Instant, scale: str = "tdb", format: str = "iso") -> Time:
     return time
 
 
+def shifted(start: Time, span: Any) -> Time:
+    """astropy's ``start + span``, offline. Where the span is zero it is exactly the start."""
+    with offline():
+        time = start + span
+        still = np.broadcast_to(span.to_value("s") == 0, time.shape)
+    if not still.any():
+        return time
+    jd1, jd2 = (np.where(still, getattr(start, k), getattr(time, k)) for k in ("jd1", "jd2"))
+    time = Time(jd1, jd2, format="jd", scale=start.scale, location=start.location)
+    time.format, time.precision = start.format, start.precision
+    return time
+
+
 def stacked(times: Any, axis: int = 0) -> Any:
     """A list of Times as one, in the first one's scale and format. Anything else is left alone."""
     if not isinstance(times, list | tuple) or not any(isinstance(time, Time) for time in times):
@@ -161,9 +174,9 @@ def _utc_to_tai(jd1: Array, jd2: Array) -> tuple[Array, Array]:
         return _checked(erfa.ufunc.utctai(jd1, jd2))
     midnights = np.arange(day.min() - 1, day.max() + 3) + 0.5
     whole, part = _checked(erfa.ufunc.utctai(midnights, 0.0))
-    offsets, place = (whole - midnights) + part, (day - day.min()).astype(np.intp)
-    changing = (offsets[:-3] != offsets[3:])[place]
-    tai1, tai2 = jd1.copy(), jd2 + offsets[1:][place]
+    offsets, index = (whole - midnights) + part, (day - day.min()).astype(np.intp)
+    changing = (offsets[:-3] != offsets[3:])[index]
+    tai1, tai2 = jd1.copy(), jd2 + offsets[1:][index]
     tai1[changing], tai2[changing] = _checked(erfa.ufunc.utctai(jd1[changing], jd2[changing]))
     return tai1, tai2
 

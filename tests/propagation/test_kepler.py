@@ -117,9 +117,9 @@ def test_a_span_may_be_a_quantity_or_a_time_delta():
 
 
 def test_times_may_come_in_a_list():
-    expected = ison().propagate([1, 2] * u.d)
-    for times in ([1 * u.d, TimeDelta(48 * u.h)], [expected.epoch[0].tt, expected.epoch[1]]):
-        assert misfit(ison().propagate(times).r, expected.r).max() < 1e-14
+    spans, dates = [1, 2] * u.d, ison().epoch + [1, 2] * u.d
+    for whole, items in ((spans, [1 * u.d, TimeDelta(48 * u.h)]), (dates, [dates[0].tt, dates[1]])):
+        assert misfit(ison().propagate(items).r, ison().propagate(whole).r).max() < 1e-14
 
 
 def test_a_body_that_overflows_is_lost_alone():

@@ -2,12 +2,14 @@ import astropy.units as u
 import numpy as np
 import pytest
 from astropy.coordinates import EarthLocation
-from astropy.time import Time
+from astropy.time import Time, TimeDelta
 
-from orbitivp import Orbit, OrbitError, Sun
+from orbitivp import Orbit, OrbitError, Planes, Sun
+from orbitivp.orbit.value import raw
 from orbitivp.solar_system.timescales import calendar, to_instant, to_time
 from tests.conics import ison, misfit
 
+MIDNIGHT = "00:00:00.000"
 SCALES = ["utc", "tai", "tt", "tdb", "tcg", "tcb", "ut1"]
 
 
@@ -31,8 +33,34 @@ def test_any_scale_gives_the_same_motion(scale):
     moved = dated(getattr(ison().epoch, scale)).propagate(getattr(end, scale))
     assert misfit(moved.r, ison().propagate(end).r) < 1e-12
     assert moved.epoch.scale == moved.periapsis_time.scale == scale
-    spanned = dated(getattr(ison().epoch, scale)).propagate(50 * u.d)
-    assert abs(spanned.epoch.tdb - ison().epoch.tdb - 50 * u.d) < 2 * u.ns
+
+
+@pytest.mark.parametrize("scale", SCALES)
+@pytest.mark.parametrize("span", [50 * u.d, -0.1 * u.yr, TimeDelta(7 * u.h), [1, 30] * u.d])
+def test_a_span_ends_where_astropy_says(scale, span):
+    start = Time("2020-01-01", scale=scale)
+    moved = dated(start).propagate(span)
+    assert moved.epoch.scale == scale
+    assert np.all(moved.epoch == start + span)
+    assert np.all(moved.change_plane(Planes.EARTH_EQUATOR).epoch == start + span)
+    assert np.all(abs(raw(moved).instant.seconds_since(to_instant(start + span))) < 2e-9)
+    # Two-body motion lasts the span itself, whatever the scale.
+    assert np.array_equal(moved.r, dated(start.tdb).propagate(span).r)
+
+
+def test_daily_steps_end_at_midnight():
+    orbit = dated(Time("2020-01-01"))
+    assert {text[11:] for text in orbit.propagate(np.arange(366) * u.d).epoch.iso} == {MIDNIGHT}
+    for step in [1 * u.d, 24 * u.h, 0.1 * u.d, 0.9 * u.d, TimeDelta(1 * u.d)] * 6:
+        orbit = orbit.propagate(step)
+    assert orbit.epoch.iso == f"2020-01-25 {MIDNIGHT}"
+
+
+@pytest.mark.parametrize("scale", SCALES)
+def test_a_zero_span_keeps_the_epoch_exactly(scale):
+    starts = Time(2458849.5 + np.random.default_rng(1).uniform(0, 99, 20), format="jd", scale=scale)
+    assert np.all(dated(starts).propagate(0 * u.s).epoch == starts)
+    assert np.all(dated(starts)[:, None].propagate([1, 0] * u.d)[:, 1].epoch == starts)
 
 
 @pytest.mark.parametrize("format", ["isot", "jd", "unix", "datetime", "ymdhms", "decimalyear"])
