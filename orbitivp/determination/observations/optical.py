@@ -18,7 +18,7 @@ class Astrometry:
 
     jd1: Array  # TDB
     jd2: Array
-    axes: Array  # (n, 3, 3): east, north, and the observed direction
+    axes: Array  # (n, 3, 3): east, north, and the observed direction less its bias
     observer: Array  # (n, 6), from the Sun
     sun_velocity: Array  # (n, 3), about the barycentre
     noise: Array  # (n, 2, 2), the covariance east and north
@@ -36,7 +36,7 @@ class Astrometry:
         return Astrometry(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def moving(self, rates: Array) -> "Astrometry":
-        """The same, with the motion that turns an error of the clock into one of place."""
+        """The same, with the motion that turns an error of the clock into one of position."""
         return replace(self, rates=np.nan_to_num(rates))
 
     @property
@@ -50,7 +50,7 @@ class Astrometry:
 
     @cached_property
     def covariance(self) -> Array:
-        """Of each place, with the clock's part."""
+        """Of each sky position, with the clock's part."""
         smear = self.rates * self.timing[:, None]
         return self.noise + smear[:, :, None] * smear[:, None, :]
 

@@ -17,8 +17,8 @@ class Residuals(NamedTuple):
     """For each of m orbits and n observations, east and north in radians. NaN once it is lost."""
 
     residuals: Array  # (m, n, 2), observed less computed
-    rates: Array  # (m, n, 2), of the computed place, in a day
-    design: Array  # (m, n, 2, k), the computed place's derivatives by the parameters
+    rates: Array  # (m, n, 2), of the computed position, in a day
+    design: Array  # (m, n, 2, k), the computed position's derivatives by the parameters
 
 
 def optical_residuals(seen: Astrometry, states: Array, partials: Array) -> Residuals:
@@ -36,19 +36,19 @@ def optical_residuals(seen: Astrometry, states: Array, partials: Array) -> Resid
     toward = line / distance
     bent = toward + _deflection(toward, line + seen.observer[:, :3], seen.observer[:, :3])
 
-    # A stereographic projection about the observed place, which holds however far off we are.
+    # A stereographic projection about the observed position, which holds for any miss.
     local = np.einsum("nij,mnj->mni", seen.axes, bent)
     stretch = 2 / (1 + local[..., 2:])
-    place = stretch * local[..., :2]
-    tilt = place[..., None] / 2 * (toward + seen.axes[:, 2])[..., None, :]
+    offset = stretch * local[..., :2]
+    tilt = offset[..., None] / 2 * (toward + seen.axes[:, 2])[..., None, :]
     by_line = (stretch / distance)[..., None] * (seen.axes[:, :2] - tilt)
     rates = dot(by_line, (v - seen.observer[:, 3:])[..., None, :])
 
     # Moving the body changes the light time too.
     later = toward / (LIGHT + dot(toward, motion))[..., None]
-    by_place = by_line - dot(by_line, motion[..., None, :])[..., None] * later[..., None, :]
-    design = by_place @ (partials[..., :3, :] - delay[..., None] * partials[..., 3:, :])
-    return Residuals(-place, rates, design)
+    by_position = by_line - dot(by_line, motion[..., None, :])[..., None] * later[..., None, :]
+    design = by_position @ (partials[..., :3, :] - delay[..., None] * partials[..., 3:, :])
+    return Residuals(-offset, rates, design)
 
 
 def _deflection(toward: Array, body: Array, observer: Array) -> Array:

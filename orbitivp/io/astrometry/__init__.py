@@ -4,7 +4,7 @@ from typing import Any
 
 from astropy.table import QTable
 
-from orbitivp.determination.observations.optical_table import check_columns
+from orbitivp.determination.observations.optical_table import check_columns, texts
 from orbitivp.errors import OrbitError
 from orbitivp.io.astrometry import ades_text, ades_xml, obs80
 from orbitivp.io.astrometry.records import tabulated
@@ -55,4 +55,7 @@ def _saved_table(name: str, text: str) -> QTable:
     except (ValueError, KeyError, TypeError) as error:
         raise OrbitError(f"{name} is not sound ECSV: {error}") from None
     check_columns(table)
+    for title in table.colnames:  # ECSV does not tell an empty text from a missing one
+        if getattr(getattr(table[title], "dtype", None), "kind", "") == "U":
+            table[title] = texts(table, title)
     return table

@@ -5,6 +5,7 @@ import re
 from functools import lru_cache
 from itertools import pairwise
 
+from orbitivp.determination.observations import catalogs
 from orbitivp.io.astrometry.names import Designations
 from orbitivp.io.astrometry.records import (
     COARSE_ANGLE,
@@ -33,10 +34,6 @@ _MODES = {
     **dict.fromkeys("CcDSVW", "CCD"),
     **{"B": "CMO", "e": "ENC", "T": "MER", "M": "MIC", "E": "OCC", "H": "PMT", "n": "VID"},
 }
-_CATALOG_NAMES = """USNOA1 USNOSA1 USNOA2 USNOSA2 UCAC1 Tyc1 Tyc2 GSC1.0 GSC1.1 GSC1.2 GSC2.2 ACT
-    GSCACT SDSS8 USNOB1 PPM UCAC4 UCAC2 USNOB2 PPMXL UCAC3 NOMAD CMC14 Hip2 Hip1 GSC
-    2MASS Gaia1 Gaia2 Gaia3 Gaia3E"""
-_CATALOGS = dict(zip("abcdefghijklmnopqrstuvwxyzLUVWX", _CATALOG_NAMES.split(), strict=True))
 
 
 def read(name: str, text: str) -> Harvest | None:
@@ -115,7 +112,8 @@ def _record(card: str, second: str | None) -> Record:
         mag=magnitude(card[65:70].strip()),
         band=card[70].strip(),
         mode=_MODES.get(kind, "UNK"),
-        catalog=_CATALOGS.get(card[71], card[71].strip()),
+        catalog=catalogs.NAMES.get(card[71], card[71].strip()),
+        program=card[13].strip(),
         place=_place(second) if second and kind in _NEEDS_SECOND + "E" else Place(),
     )
 
@@ -136,6 +134,8 @@ def _place(card: str) -> Place:
         return [number(text.replace(" ", ""), "the observer's place") for text in fields]
 
     if card[14] != "s":
+        if not card[55:62].strip():
+            return Place.on_ground(*values(33, 44, 55), 0.0)
         return Place.on_ground(*values(33, 44, 55, 62))
     if card[32] not in "12":
         raise BadRow(f"the satellite's unit in column 33 is {card[32]!r}, not 1 (km) or 2 (au)")

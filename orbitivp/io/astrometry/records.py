@@ -65,6 +65,7 @@ class Record(NamedTuple):
     band: str = ""
     mode: str = ""
     catalog: str = ""
+    program: str = ""
     place: Place = Place()
 
 
