@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitivp.arrays import Array
-from orbitivp.determination.observations.catalogs import GAIA, catalog_code
+from orbitivp.determination.observations.catalogs import GAIA, NAMES, catalog_code
 
 #: The error of a clock in seconds, for an observation that states no errors at all.
 CLOCK = 1.0
@@ -46,6 +46,7 @@ _RULES = (
     _Rule("568", 0.15, "_", GAIA),
     _Rule("568", 0.25, "_", "tq"),
     _Rule("568", 0.2, "^", GAIA),
+    _Rule("568", 0.5, "", "".join(NAMES)),
     _Rule("T09 T12 T14", 0.1, until=_OWN_CODES),
     _Rule("T09 T12 T14", 0.1, "0"),
     _Rule("T09", 1.0, "14"),
@@ -83,7 +84,7 @@ _RULES = (
     _Rule("F51 F52", 0.2),
     _Rule("645 673 H01", 0.3),
     _Rule(f"644 J04 E10 F65 V37 {_LAS_CUMBRES}", 0.4),
-    _Rule("G96 691 291 689 950 W84 568 T09 T10 T11 T12 T13 T14 T15 T16 T17", 0.5),
+    _Rule("G96 691 291 689 950 W84 T09 T10 T11 T12 T13 T14 T15 T16 T17", 0.5),
     _Rule("G45 608", 0.6),
     _Rule("D29 E12", 0.75),
     _Rule("699 703 T05 T07 T08 M22 W68", 0.8),
