@@ -6,24 +6,26 @@ import astropy.units as u
 import numpy as np
 
 from orbitivp.arrays import Array, dot, norm
-from orbitivp.errors import OrbitError, warn
-from orbitivp.io.conventions import BARYCENTRE, EARTH_MOON, SUN, Hints
+from orbitivp.errors import OrbitError
+from orbitivp.io.conventions import SUN, Hints
 from orbitivp.io.dates import as_time
+from orbitivp.io.element_covariance import CARTESIAN, cartesian_covariance, state_partials
+from orbitivp.io.element_covariance import at_periapsis as at_periapsis
 from orbitivp.io.rows import ANGLES, POSITION, VELOCITY, Rows
 from orbitivp.kernels import kepler
 from orbitivp.orbit import elements, traits
 from orbitivp.orbit.checks import KM_S
 from orbitivp.orbit.nongrav import SOLVABLE, UNITS, NonGrav, values_of
 from orbitivp.orbit.osculating import OsculatingOrbit
+from orbitivp.orbit.provenance import TWO_BODY_DAYS
 from orbitivp.orbit.value import new_orbit, raw
-from orbitivp.solar_system.bodies import MAJOR, Body, Sun, gm_of, naif_id_of
-from orbitivp.solar_system.ephemeris import load_ephemeris
+from orbitivp.solar_system.bodies import AU, DAY, Sun, gm_of
+from orbitivp.solar_system.centres import bodies_at, centre_states
+from orbitivp.solar_system.ephemeris import AU_DAY, load_ephemeris
 from orbitivp.solar_system.planes import Planes, turn
 from orbitivp.solar_system.timescales import Instant, to_instant
 
 _CHUNK = 50_000  # rows at a time, which bounds the memory for intermediate results
-# About how far, in km, each planet's moons keep it from the barycentre of its system.
-_WOBBLE = {599: 230, 699: 310, 799: 45, 899: 75, 999: 2130}
 
 
 def assemble(rows: Rows, hints: Hints | None = None, strict: bool = False) -> OsculatingOrbit:
@@ -42,6 +44,8 @@ def assemble(rows: Rows, hints: Hints | None = None, strict: bool = False) -> Os
         for name, (keys, _) in parts.items():
             if len({rows.unit_of(key) for key in keys}) == 1:
                 given[name] = np.stack([rows.get(key) for key in keys], -1) << rows.unit_of(keys[0])
+    if {"covariance", "covariance_basis"} <= set(rows.values) and state.shape[-1] == 6:
+        _make_covariance_cartesian(rows, state, dates)
     if rows.center != SUN:
         state = state + _centre(rows, instant)[..., : state.shape[-1]]
         given = {name: value for name, value in given.items() if name == "epoch"}
@@ -62,13 +66,6 @@ def assemble(rows: Rows, hints: Hints | None = None, strict: bool = False) -> Os
     return orbit if rows.shape is None else orbit.reshape(rows.shape)
 
 
-def at_periapsis(gm: float, q: Array, ecc: Array, *angles: Array) -> Array:
-    """The states (..., 6) at periapsis, from q and the angles inc, raan and argp in radians."""
-    towards, ahead = elements.axes(*angles)
-    speed = np.sqrt(gm * (1 + ecc) / q)
-    return np.concatenate([q[..., None] * towards, speed[..., None] * ahead], axis=-1)
-
-
 def _instants(rows: Rows, dates: Array) -> tuple[Instant, dict[str, Any]]:
     """The epochs in TDB, and as given. Runs of one date, as in a catalogue, are converted once."""
     if not len(dates):
@@ -76,9 +73,9 @@ def _instants(rows: Rows, dates: Array) -> tuple[Instant, dict[str, Any]]:
     starts = np.append(True, (dates[1:, 0] != dates[:-1, 0]) | (dates[1:, 1] != dates[:-1, 1]))
     distinct, missing = dates[starts], np.isnan(dates[starts, 0])
     time = as_time(np.where(missing[:, None], 1.2e6, distinct), rows.scale, rows.time_format)
-    place = np.cumsum(starts) - 1 if len(distinct) > 1 else 0
-    instant = Instant(*(np.where(missing, np.nan, part)[place] for part in to_instant(time)))
-    return instant, {} if missing.any() else {"epoch": time[place]}
+    run = np.cumsum(starts) - 1 if len(distinct) > 1 else 0
+    instant = Instant(*(np.where(missing, np.nan, part)[run] for part in to_instant(time)))
+    return instant, {} if missing.any() else {"epoch": time[run]}
 
 
 def _from_elements(rows: Rows, dates: Array, given: dict[str, Any]) -> Array:
@@ -116,48 +113,46 @@ def _states(rows: Rows, gm: float, q: Array, dates: Array, scale: str) -> tuple[
     first = at_periapsis(gm, q, ecc, *angles)
     states = kepler.propagate(gm, first, np.nan_to_num(seconds))
     along, across = (dot(states[:, :3], axis) / norm(axis) for axis in (first[:, :3], first[:, 3:]))
-    placed = np.isfinite(nu)
-    if placed.any():
-        chosen = (value[placed] for value in (q * (1 + ecc), ecc, *angles, nu))
-        states[placed] = elements.to_state(gm, *chosen)
-    states[~placed & np.isnan(seconds)] = np.nan  # a lost body
-    return states, elements.signed_angle(np.where(placed, nu, np.arctan2(across, along)))
-
-
-def _bodies_of(center: int) -> list[Body]:
-    """The bodies whose barycentre a centre is."""
-    codes = {BARYCENTRE: [naif_id_of(body) for body in MAJOR], EARTH_MOON: [399, 301]}.get(
-        center, [center if center in (SUN, 399, 301) or center < 10 else center // 100]
-    )
-    return [body for body in MAJOR if naif_id_of(body) in codes]
+    by_nu = np.isfinite(nu)
+    if by_nu.any():
+        chosen = (value[by_nu] for value in (q * (1 + ecc), ecc, *angles, nu))
+        states[by_nu] = elements.to_state(gm, *chosen)
+    states[~by_nu & np.isnan(seconds)] = np.nan  # a lost body
+    return states, elements.signed_angle(np.where(by_nu, nu, np.arctan2(across, along)))
 
 
 def _gm_about(rows: Rows) -> float:
     if rows.center == SUN:
         return gm_of(rows.attractor)
-    return sum(gm_of(body) for body in _bodies_of(rows.center))
+    return sum(gm_of(body) for body in bodies_at(rows.center))
 
 
 def _centre(rows: Rows, instant: Instant) -> Array:
     """The heliocentric states of the rows' origin, in their plane."""
-    ephemeris, bodies = load_ephemeris(), _bodies_of(rows.center)
-    state = -ephemeris.state(Sun, instant)
-    if rows.center != BARYCENTRE:
-        total = _gm_about(rows)
-        state = state + sum(ephemeris.state(b, instant) * (gm_of(b) / total) for b in bodies)
-    if rows.center in _WOBBLE:
-        warn(
-            "approximate-centre",
-            f"{rows.source} is centred on {bodies[0].name} itself, but DE440 has only the "
-            f"barycentre of its system, so positions may be {_WOBBLE[rows.center]} km off",
-        )
+    state = centre_states(rows.center, instant, rows.source) - load_ephemeris().state(Sun, instant)
     return turn(state, Planes.EARTH_EQUATOR, rows.plane)
+
+
+def _make_covariance_cartesian(rows: Rows, states: Array, dates: Array) -> None:
+    """Change the rows' covariance from the bases that they name to position and velocity."""
+    bases, covariance = rows.values.pop("covariance_basis"), rows.values["covariance"].copy()
+    gm = (rows.gm or _gm_about(rows)) * DAY**2 / AU**3
+    days = (dates - rows.get("periapsis_time")).sum(axis=-1)
+    for basis in set(bases.tolist()) - {"", CARTESIAN}:
+        own = (bases == basis) & np.isfinite(covariance[:, 0, 0])
+        partials = state_partials(basis, gm, states[own] / AU_DAY, days[own])
+        covariance[own] = cartesian_covariance(covariance[own], partials)
+    rows.values["covariance"] = covariance
 
 
 def _traits(rows: Rows) -> dict[str, Array]:
     found = {key: rows.values[key] for key in ("name", *traits.MAGNITUDES) if key in rows.values}
     if not rows.saved:
         found = {k: v for k, v in found.items() if k == "name" or not np.isnan(v).all()}
+    if TWO_BODY_DAYS in rows.values:
+        found[TWO_BODY_DAYS] = rows.values[TWO_BODY_DAYS]
+    elif not rows.saved and (rows.published or {"name", "covariance"} & set(rows.values)):
+        found[TWO_BODY_DAYS] = np.zeros(())
     if any(np.isfinite(rows.get(key)).any() for key in SOLVABLE):
         terms = np.stack([rows.get(key, unit) for key, unit in UNITS.items()], axis=-1)
         found["nongrav"] = np.where(np.isnan(terms), values_of(NonGrav()), terms)
@@ -181,10 +176,10 @@ def _through_positions(rows: Rows, positions: Array, dates: Array) -> Osculating
     for name in dict.fromkeys(names.tolist()):
         own = np.flatnonzero(names == name)
         own = own[np.argsort(dates[own].sum(axis=-1))]
-        places, times = positions[own] * u.km, as_time(dates[own], rows.scale)
+        points, times = positions[own] * u.km, as_time(dates[own], rows.scale)
         try:
             orbits.append(
-                from_positions(rows.attractor, places, times, rows.plane, "lambert", None)
+                from_positions(rows.attractor, points, times, rows.plane, "lambert", None)
             )
         except OrbitError as error:
             whose = f" of {name}" if name else ""

@@ -10,6 +10,7 @@ from orbitivp.io.files.opening import open_input
 from orbitivp.io.formats.detection import (
     PUBLISHED,
     READ_FORMATS,
+    SURVEY_TABLES,
     WRITE_FORMATS,
     binary_format,
     canonical,
@@ -37,6 +38,8 @@ def read(
 
 def read_rows(path: Any, format: str | None, hints: Hints) -> Rows:
     """A file's rows, not yet checked."""
+    if format is not None and canonical(format) in SURVEY_TABLES:
+        format = "csv"
     if format is not None and canonical(format) not in READ_FORMATS:
         raise OrbitError(f"can't read {format!r}; choose a format from {', '.join(READ_FORMATS)}")
     with open_input(path) as source:
@@ -44,7 +47,9 @@ def read_rows(path: Any, format: str | None, hints: Hints) -> Rows:
         if name == "sbdb":
             name = sbdb_query_format(source.head()) or name
         if name in PUBLISHED:
-            return import_module(f"orbitivp.io.formats.{PUBLISHED[name]}").read(source, hints)
+            rows = import_module(f"orbitivp.io.formats.{PUBLISHED[name]}").read(source, hints)
+            rows.published = True
+            return rows
         from orbitivp.io.tables import reading
 
         return reading.read(source, hints, name)
@@ -66,6 +71,9 @@ def write(
 
     format = table_format(path, format, WRITE_FORMATS)
     check_target(path, overwrite)
+    if format == "sorcha":
+        import_module("orbitivp.io.tables.sorcha").write(orbit, path, overwrite, kind)
+        return
     if format not in PUBLISHED:
         write_table(saved.for_file(to_table(orbit, kind=kind), format), path, format, overwrite)
         return

@@ -36,14 +36,18 @@ def _read(format: str, path: Any, strict: bool = False) -> Any:
 
         return read_observations(path, format, strict=strict)
     if format == "horizons":
-        from orbitivp.io.formats.horizons import read_rows as read_table
+        from orbitivp.io.formats.jpl.horizons import read_rows as read_table
 
         return read_table(path, strict)
+    from orbitivp.io.assembly import assemble
     from orbitivp.io.conventions import Hints
     from orbitivp.io.orbits import read_rows
 
     rows = read_rows(path, format, Hints.of())
     rows.settle(Hints.of(), strict)
+    if "covariance_basis" in rows.values:  # a table's covariance is always that of the state
+        rows.faults.clear()
+        assemble(rows)
     return rows.table()
 
 
@@ -52,9 +56,9 @@ def _identify(format: str, origin: str, path: Any, file: Any, *args: Any, **opti
     if origin != "read" or file is None or getattr(_asking, "others", False):
         return False
     try:
-        place = file.tell()
+        start = file.tell()
         head = file.read(_HEAD)
-        file.seek(place)
+        file.seek(start)
     except (OSError, ValueError, AttributeError):
         return False
     text = head if isinstance(head, str) else head.decode("utf-8-sig", "replace")

@@ -1,5 +1,6 @@
 """What every reader yields: a file's values under common names, not yet checked."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +36,7 @@ UNITS = {
 INVERSE_SQUARE = {"ALN": 1.0, "NK": 0.0, "NM": 2.0, "R0": 1.0}
 #: JPL's K1 multiplies log r, whereas the MPC's slope multiplies 2.5 log r.
 K1_PER_SLOPE = 2.5
+_MOST_LISTED = 10
 
 
 @dataclass
@@ -42,7 +44,13 @@ class Rows:
     """Columns of one length. A value that a row lacks is NaN.
 
     The keys of `values` are those of `UNITS` (floats), those of `DATES` (Julian dates (n, 2) in
-    `scale`), "name", "covariance" (n, k, k) and "valid" (False for a lost body that is to be kept).
+    `scale`), and these:
+
+    - "name";
+    - "covariance" (n, k, k), and "covariance_basis" if its first six rows are not the state's (see
+      `orbitivp.io.element_covariance`);
+    - "valid", which is False for a lost body that is to be kept;
+    - "two_body_days" (see `orbitivp.orbit.provenance`).
     """
 
     source: str  # the file's name
@@ -57,6 +65,7 @@ class Rows:
     shape: tuple[int, ...] | None = None  # of the result, where that is not one axis
     time_format: str = "iso"
     saved: bool = False  # whether they were written by `to_table`, and so need no tidying
+    published: bool = False  # whether they are in a format of real bodies' orbits
     lines: Any = None  # of each row; by default rows are counted
     faults: dict[int, str] = field(default_factory=dict)  # by line
     unit: str = "line"
@@ -64,7 +73,7 @@ class Rows:
     @classmethod
     def of_records(cls, source: str, records: list[dict[str, Any]], scale: str) -> "Rows":
         """Rows from a dict for each. A single record makes a scalar orbit."""
-        blanks = {"name": "", **dict.fromkeys(DATES, (np.nan, np.nan))}
+        blanks = {"name": "", "covariance_basis": "", **dict.fromkeys(DATES, (np.nan, np.nan))}
         values = {
             key: np.array([record.get(key, blanks.get(key, np.nan)) for record in records])
             for key in dict.fromkeys(key for record in records for key in record)
@@ -187,8 +196,21 @@ def joined(parts: dict[int, Rows]) -> Rows:
 def warn_unapplied(source: str, parameters: list[str]) -> None:
     """Say which parameters of an orbit's force model are left out."""
     if parameters:
+        noun = "parameters" if len(parameters) > 1 else "parameter"
         warn(
             "unapplied-parameters",
-            f"{source}: the model parameter{'s' * (len(parameters) > 1)} {', '.join(parameters)} "
-            "can't be applied, so predictions will differ from the publisher's",
+            f"{source}: the model {noun} {', '.join(parameters)} can't be applied, so predictions "
+            "will differ from the publisher's",
+        )
+
+
+def warn_unknown(source: str, items: Iterable[str]) -> None:
+    """Name what a reader did not understand, since it may bear on the orbit."""
+    if distinct := list(dict.fromkeys(items)):
+        listed = ", ".join(repr(item[:40]) for item in distinct[:_MOST_LISTED])
+        more = " and more" if len(distinct) > _MOST_LISTED else ""
+        warn(
+            "not-understood",
+            f"{source}: ignored {listed}{more}, which orbitivp does not understand. If that is "
+            "part of the orbit's definition, the result is wrong",
         )

@@ -4,22 +4,31 @@ import re
 
 #: For each format of JPL, the MPC or CCSDS, the module that reads it.
 PUBLISHED = {
-    "horizons": "horizons",
-    "sbdb": "sbdb",
-    "jpl-elements": "jpl_elements",
-    "mpcorb": "mpcorb",
-    "mpc-comet": "mpc_comets",
-    "mpc-json": "mpc_json",
-    "mpec": "mpec",
+    "horizons": "jpl.horizons",
+    "sbdb": "jpl.sbdb",
+    "jpl-elements": "jpl.elements",
+    "mpcorb": "mpc.mpcorb",
+    "mpc-comet": "mpc.comets",
+    "mpc-json": "mpc.json_orbits",
+    "mpec": "mpc.mpec",
     "oem": "oem",
 }
 TABLE_FORMATS = ("ecsv", "csv", "json", "fits", "parquet", "votable")
+#: Programs whose orbit files are read as "csv".
+SURVEY_TABLES = ("sorcha", "layup", "openorb")
 READ_FORMATS = (*PUBLISHED, *TABLE_FORMATS)
-WRITE_FORMATS = (*TABLE_FORMATS, "mpcorb", "mpc-comet", "oem")
+WRITE_FORMATS = (*TABLE_FORMATS, "mpcorb", "mpc-comet", "oem", "sorcha")
 #: The sets of columns that `to_table` gives.
 KINDS = ("state", "cometary", "classical")
 
-_SYNONYMS = {"fit": "fits", "fts": "fits", "pq": "parquet", "vot": "votable", "xml": "votable"}
+_SYNONYMS = {
+    "fit": "fits",
+    "fts": "fits",
+    "pq": "parquet",
+    "vot": "votable",
+    "xml": "votable",
+    "des": "sorcha",
+}
 _BINARY = {b"SIMPLE  =": "fits", b"PAR1": "parquet"}
 _NUMBER = r" +-?[\d.]+"
 _JSON_MARKS = {

@@ -14,7 +14,7 @@ from orbitivp.io.conventions import Hints, center_named, plane_named, scale_name
 from orbitivp.io.dates import iso_texts
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.files.opening import Input
-from orbitivp.io.formats.mpc_lines import ascii_names, without_lost
+from orbitivp.io.formats.writing import ascii_names, without_lost
 from orbitivp.io.rows import POSITION, VELOCITY, Rows
 from orbitivp.orbit.checks import KM_S
 from orbitivp.orbit.osculating import OsculatingOrbit

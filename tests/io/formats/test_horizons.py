@@ -10,7 +10,7 @@ from astropy.coordinates import get_body_barycentric_posvel
 from astropy.time import Time
 
 from orbitivp import NBody, Orbit, OrbitError, OrbitWarning, Planes, Sun
-from orbitivp.io.formats.horizons import read_rows
+from orbitivp.io.formats.jpl.horizons import read_rows
 from orbitivp.orbit.nongrav import values_of
 from orbitivp.solar_system.ephemeris import DE440
 from tests.io.samples import assert_same, horizons, km_apart, read

@@ -13,7 +13,7 @@ from orbitivp.io.designations.names import parts_of
 from orbitivp.io.designations.packing import pack, unpack
 from orbitivp.io.files.opening import Input
 from orbitivp.io.formats.fixed_width import Block, read_fixed
-from orbitivp.io.formats.mpc_lines import ascii_names, field, heliocentric, records, tt_days
+from orbitivp.io.formats.writing import ascii_names, field, heliocentric, records, tt_days
 from orbitivp.io.rows import K1_PER_SLOPE, Rows
 from orbitivp.orbit.osculating import OsculatingOrbit, seconds_since_periapsis
 from orbitivp.orbit.value import raw
