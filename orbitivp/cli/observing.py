@@ -3,12 +3,14 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
-from orbitivp.cli.messages import UsageError
+from orbitivp.cli.messages import UsageError, tell
 from orbitivp.cli.methods import words
 
 if TYPE_CHECKING:
     from astropy.table import QTable
 
+_SAVED: Any = object()
+#: How a terminal shows each column of an ephemeris that is a plain number.
 _FORMATS = {
     **dict.fromkeys(("ecl_lon_app", "ecl_lat_app"), ".6f"),
     **dict.fromkeys(("delta", "r"), ".5f"),
@@ -16,20 +18,37 @@ _FORMATS = {
     **dict.fromkeys(("ra_rate", "dec_rate", "airmass"), ".2f"),
     **dict.fromkeys(("elongation", "phase_angle", "alt", "az", "sun_alt"), ".1f"),
     **dict.fromkeys(("moon_separation", "mag", "nuclear_mag", "ellipse_angle"), ".1f"),
-    **dict.fromkeys(("ellipse_major", "ellipse_minor"), ".3g"),
-    "separation": ".4f",
+    **dict.fromkeys(("ellipse_major", "ellipse_minor", "delta_error"), ".3g"),
+    **dict.fromkeys(("antisolar_pa", "antivelocity_pa", "sky_motion_pa", "moon_alt"), ".1f"),
+    **dict.fromkeys(("plane_angle", "true_anomaly", "sky_motion", "moon_illumination"), ".2f"),
+    **dict.fromkeys(("hour_angle", "gal_lon", "gal_lat"), ".3f"),
 }
+_OTHER_FORMATS = {"separation": ".4f", "best_alt": ".0f"}
 
 
-def add_observer(parser: ArgumentParser, default: str = "500, the geocentre") -> None:
-    """Add --site and --spacecraft."""
-    group = parser.add_argument_group("the observer").add_mutually_exclusive_group()
-    group.add_argument(
+def add_observer(
+    parser: ArgumentParser, default: str = "the saved site, or else the geocentre"
+) -> Any:
+    """Add --site and --spacecraft, and give their group."""
+    group = parser.add_argument_group("the observer")
+    either = group.add_mutually_exclusive_group()
+    either.add_argument(
         "--site",
-        help="an MPC observatory code, or LON,LAT[,HEIGHT] in degrees east, degrees north and "
-        f"metres (default: {default})",
+        help="an MPC code (568); an observatory's name (Paranal); coordinates (48.1N,11.6E,520m, "
+        "or LON,LAT[,HEIGHT] in degrees east, degrees north and metres); or a planet or the Moon "
+        f"(mars, @499) (default: {default})",
     )
-    group.add_argument("--spacecraft", metavar="FILE", help="a file with the observer's own orbit")
+    either.add_argument(
+        "--spacecraft", metavar="FILE", help="the observer's SPK file, or a file with its orbit"
+    )
+    return group
+
+
+def add_save_site(group: Any) -> None:
+    """Add --save-site, which `save_site` obeys."""
+    group.add_argument(
+        "--save-site", action="store_true", help="make this --site the default from now on"
+    )
 
 
 def add_columns(parser: ArgumentParser) -> None:
@@ -38,35 +57,82 @@ def add_columns(parser: ArgumentParser) -> None:
         "--columns",
         type=words,
         metavar="NAME,...",
-        help="compute and show only these, or 'all': name, time, ra, dec, ra_app, dec_app, "
-        f"{', '.join(name for name in _FORMATS if name != 'separation')}, index",
+        help="compute and show only these: all, default, name, time, ra, dec, ra_app, dec_app, "
+        f"{', '.join(_FORMATS)}, constellation, index",
     )
 
 
-def observer(args: Namespace, default: Any = "500") -> Any:
-    """The observer that was named, as `Orbit.ephemeris` takes it."""
-    if args.spacecraft:
-        from orbitivp import Orbit
+def observer(args: Namespace, default: Any = _SAVED) -> Any:
+    """The observer that was named, as `Orbit.ephemeris` takes it.
 
-        orbit = Orbit.read(args.spacecraft).ravel()
-        if orbit.size != 1:
-            raise UsageError(f"--spacecraft needs a file with one orbit; it has {orbit.size}")
-        return orbit[0]
-    if args.site is None:
-        return default
-    if "," not in args.site:
-        return args.site
-    try:
-        return location(*map(float, args.site.split(",")))
-    except (TypeError, ValueError):
-        raise UsageError(
-            f"--site takes an MPC code or LON,LAT[,HEIGHT], such as -70.75,-30.24,2680; "
-            f"got {args.site!r}"
-        ) from None
+    If none was, this is `default`. Without that, it is the saved site or else the geocentre.
+    """
+    if getattr(args, "spacecraft", None):
+        return _spacecraft(args.spacecraft)
+    if args.site is not None:
+        return _typed_site(args.site)
+    return (saved_site() or "500") if default is _SAVED else default
+
+
+def saved_site() -> str | None:
+    """The default site of the user's settings. A note says that it is used."""
+    from orbitivp.sky.observers import configured_observer
+
+    found = configured_observer()
+    if found is None:
+        return None
+    site, seen_from = found
+    tell("note", f"using the saved site, {seen_from.label}")
+    return site
+
+
+def save_site(args: Namespace) -> None:
+    """With --save-site, write --site into the user's settings, and keep the others."""
+    from astropy import config
+
+    from orbitivp.configuration import conf, settings_path
+    from orbitivp.io.files.atomic import atomic_path
+    from orbitivp.sky.observers import as_observer
+    from orbitivp.sky.stations import known_code
+
+    if not args.save_site:
+        return
+    if args.site is None or (found := as_observer(args.site)).site is None:
+        raise UsageError("--save-site needs a --site on the Earth")
+    path = settings_path()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    conf.site = known_code(found.label) or args.site  # a name may become ambiguous later
+    with atomic_path(path, overwrite=True) as draft, draft.open("wb") as file:
+        config.get_config("orbitivp", rootname="orbitivp").write(file)
+    tell("note", f"saved {found.label} as the default site in {path}")
+
+
+def _typed_site(text: str) -> str:
+    from orbitivp.errors import OrbitError
+    from orbitivp.sky.sites import looks_like_coordinates, typed_position
+
+    if looks_like_coordinates(text):
+        try:
+            typed_position(text)
+        except OrbitError as error:
+            raise UsageError(f"--site: {error}") from None
+    return text
+
+
+def _spacecraft(path: str) -> Any:
+    from orbitivp import Orbit
+    from orbitivp.sky.observers import names_spk
+
+    if names_spk(path):
+        return path
+    orbit = Orbit.read(path).ravel()
+    if orbit.size != 1:
+        raise UsageError(f"--spacecraft needs a file with one orbit; it has {orbit.size}")
+    return orbit[0]
 
 
 def location(lon: float, lat: float, height: float = 0.0) -> Any:
-    """A place on the Earth from degrees and metres."""
+    """A site on the Earth from degrees and metres."""
     from astropy.coordinates import EarthLocation
 
     return EarthLocation.from_geodetic(lon, lat, height)
@@ -74,17 +140,20 @@ def location(lon: float, lat: float, height: float = 0.0) -> Any:
 
 def columns(args: Namespace) -> list[str] | None:
     """The columns to compute."""
-    return None if args.columns == ["all"] else args.columns
+    return args.columns
 
 
 def readable(table: "QTable", method: Any) -> "QTable":
     """An ephemeris with a title, in hours and degrees, and with as many digits as one reads."""
     table.meta["title"] = f"seen from {table.meta['observer']}, by {method!r}"
+    if "refraction" in table.meta:
+        table.meta["title"] += f", with refraction at {table.meta['refraction']}"
+    formats = _FORMATS | _OTHER_FORMATS
     for name in table.colnames:
         if name in ("ra", "dec", "ra_app", "dec_app"):
             table[name] = _sexagesimal(table[name].to_value("rad"), name.startswith("ra"))
-        elif name in _FORMATS:
-            table[name].info.format = _FORMATS[name]
+        elif name in formats:
+            table[name].info.format = formats[name]
     if "name" in table.colnames and not any(table["name"]):
         del table["name"]
     return table

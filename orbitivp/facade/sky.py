@@ -10,6 +10,7 @@ from orbitivp.orbit.osculating import OsculatingOrbit
 
 if TYPE_CHECKING:
     from astropy.table import QTable
+    from astropy.units import Quantity
 
 
 class Sky(OsculatingOrbit):
@@ -21,6 +22,7 @@ class Sky(OsculatingOrbit):
         *,
         executor: Any = None,
         columns: str | Sequence[str] | None = None,
+        refraction: "bool | tuple[Quantity, Quantity]" = False,
     ) -> "QTable":
         """Where the bodies appear in an observer's sky.
 
@@ -52,4 +54,6 @@ class Sky(OsculatingOrbit):
         """
         from orbitivp.sky.ephemeris import ephemeris
 
-        return ephemeris(self, times, observer, on(method, executor), columns=columns)
+        return ephemeris(
+            self, times, observer, on(method, executor), columns=columns, refraction=refraction
+        )

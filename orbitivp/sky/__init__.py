@@ -1,1 +1,1 @@
-"""What an observer sees: places on the sky, brightness, and the bodies in a field."""
+"""What an observer sees: sky positions, brightness, visibility, and the bodies in a field."""

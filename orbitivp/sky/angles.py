@@ -1,8 +1,12 @@
 """Vectors (..., 3) as directions on the sky."""
 
+import erfa
 import numpy as np
 
 from orbitivp.arrays import Array, dot, norm
+
+#: The matrix from the ICRF to galactic axes, by the Hipparcos catalogue's definition.
+GALACTIC = erfa.s2c(*erfa.icrs2g(*erfa.c2s(np.eye(3)))).T
 
 
 def unit(vectors: Array) -> Array:
@@ -17,7 +21,12 @@ def separation(a: Array, b: Array) -> Array:
 
 def longitude(vectors: Array) -> Array:
     """The angle from x towards y, from 0 to 360 degrees."""
-    angle = np.degrees(np.arctan2(vectors[..., 1], vectors[..., 0]))
+    return position_angle(vectors[..., 1], vectors[..., 0])
+
+
+def position_angle(east: Array, north: Array) -> Array:
+    """The angle from north through east, from 0 to 360 degrees."""
+    angle = np.degrees(np.arctan2(east, north))
     return angle + 360.0 * (angle < 0)
 
 

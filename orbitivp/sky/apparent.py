@@ -8,7 +8,7 @@ from orbitivp.kernels.light_time import LIGHT
 from orbitivp.sky.angles import unit
 from orbitivp.solar_system.bodies import AU
 
-_BEHIND_THE_SUN = 1e-9  # ERFA's limiter, which ends the bending well inside the Sun's disc
+_DEFLECTION_LIMITER = 1e-9  # ERFA's parameter that ends the bending well inside the Sun's disc
 
 
 def aberrated(direction: Array, velocity: Array) -> Array:
@@ -23,13 +23,15 @@ def apparent(position: Array, observer_state: Array) -> Array:
     `observer_state` has the observer's position from the Sun and its barycentric velocity.
     """
     from_sun = observer_state[..., :3]
+    if not from_sun.any():  # light that comes straight to the Sun is not bent
+        return aberrated(unit(position), observer_state[..., 3:])
     bent = erfa.ufunc.ld(
         1.0,
         unit(position),
         unit(position + from_sun),
         unit(from_sun),
         norm(from_sun) / AU,
-        _BEHIND_THE_SUN,
+        _DEFLECTION_LIMITER,
     )
     return aberrated(bent, observer_state[..., 3:])
 

@@ -1,7 +1,7 @@
 """Where a body was when the light that is seen now left it.
 
-One flight gives the state at the time of observation, and a series in the Sun's pull goes back
-from there. The few bodies for which that won't do, near the Sun or a planet, fly back.
+One propagation gives the state at the time of observation, and a series in the Sun's gravity goes
+back from there. Near the Sun or a planet the series is not enough, and the body is propagated back.
 """
 
 from typing import NamedTuple
@@ -14,13 +14,13 @@ from orbitivp.orbit.value import OrbitValue, evolve, raw, trait_of
 from orbitivp.propagation.method import Method, Target, bodies_of, on_executor, states_quietly
 from orbitivp.sky.observers import planets_for
 from orbitivp.solar_system.bodies import ASTEROIDS, Body, Sun, gm_of, major_body
-from orbitivp.solar_system.ephemeris import load_ephemeris
 from orbitivp.solar_system.planes import Planes, rotation, turn
 from orbitivp.solar_system.timescales import Instant
 
 _ICRF = Planes.EARTH_EQUATOR
 _TOLERANCE = 5e-11  # radians, or 0.01 mas
-_SETTLED, _MOST_FLIGHTS = 0.02, 6  # seconds of light time that a straight line may make up
+_SETTLED = 0.02  # seconds of light time that a straight line may make up
+_MOST_ITERATIONS = 6
 
 
 class Emission(NamedTuple):
@@ -32,7 +32,7 @@ class Emission(NamedTuple):
 
 
 def perturbers(method: Method) -> tuple[Body, ...]:
-    """The bodies other than the Sun whose pull a method includes."""
+    """The bodies other than the Sun whose gravity a method includes."""
     bodies = bodies_of(method)
     return tuple(body for body in bodies if body is not Sun)
 
@@ -40,8 +40,8 @@ def perturbers(method: Method) -> tuple[Body, ...]:
 def emission(
     orbit: OrbitValue, states: Array, instant: Instant, observer_state: Array, method: Method
 ) -> Emission:
-    """How the states of a flight to `instant` are seen from barycentric states `observer_state`."""
-    planets, body = planets_for(method), major_body(orbit.attractor, "a place on the sky")
+    """How bodies with these states at `instant` are seen from barycentric observer states."""
+    planets, body = planets_for(method), major_body(orbit.attractor, "a sky position")
     centre = planets.state(body, instant)
     shape = np.broadcast_shapes(states.shape[:-1], observer_state.shape[:-1])
     states = np.broadcast_to(states, (*shape, 6))
@@ -60,31 +60,36 @@ def emission(
     if body is not Sun:
         error = error + np.inf
     elif perturbers(method):
-        pull = _pull(turn(states[..., :3], orbit.plane, _ICRF), centre, instant, method)
-        error = error + pull * seen.distance / (2 * LIGHT**2)
-    hard = ~(error <= _TOLERANCE)
-    if hard.any():
-        hard &= np.isfinite(states[..., 0])
-        now = Instant(*(np.broadcast_to(part, shape)[hard] for part in instant))
+        positions = turn(states[..., :3], orbit.plane, _ICRF)
+        acceleration = planetary_acceleration(positions, centre, instant, method)
+        error = error + acceleration * seen.distance / (2 * LIGHT**2)
+    inexact = ~(error <= _TOLERANCE)
+    if inexact.any():
+        inexact &= np.isfinite(states[..., 0])
+        now = Instant(*(np.broadcast_to(part, shape)[inexact] for part in instant))
         laws = {}
         if (law := trait_of(orbit, "nongrav")) is not None:
-            laws["nongrav"] = np.broadcast_to(law, (*shape, law.shape[-1]))[hard]
-        restarted = evolve(orbit, state=states[hard], instant=now, traits=laws, terms=())
-        observer_states = np.broadcast_to(observer_state, (*shape, 6))[hard][:, :3]
+            laws["nongrav"] = np.broadcast_to(law, (*shape, law.shape[-1]))[inexact]
+        restarted = evolve(orbit, state=states[inexact], instant=now, traits=laws, terms=())
+        observer_states = np.broadcast_to(observer_state, (*shape, 6))[inexact][:, :3]
         for whole, part in zip(
             seen,
             _propagate_back(restarted, observer_states, on_executor(method, None)),
             strict=True,
         ):
-            whole[hard] = part
+            whole[inexact] = part
     return seen
 
 
 @np.errstate(divide="ignore")
-def _pull(positions: Array, sun: Array, instant: Instant, method: Method) -> Array:
-    """The sum of the perturbers' accelerations on heliocentric positions."""
-    bodies = perturbers(method)
-    planets = load_ephemeris(getattr(method, "kernel", None), bodies[-1] in ASTEROIDS)
+def planetary_acceleration(positions: Array, sun: Array, instant: Instant, method: Method) -> Array:
+    """The sum of the sizes of a method's planetary accelerations at heliocentric ICRF positions.
+
+    The massive asteroids are left out. During the light time even Ceres moves a body by less
+    than the tolerance, unless the two are within about 50,000 km.
+    """
+    planets = planets_for(method)
+    bodies = [body for body in perturbers(method) if body not in ASTEROIDS]
     x, y, z = np.moveaxis(positions, -1, 0).copy()
     total = np.zeros(np.shape(x))
     for body in bodies:
@@ -98,9 +103,9 @@ def _pull(positions: Array, sun: Array, instant: Instant, method: Method) -> Arr
 @np.errstate(invalid="ignore")
 def _propagate_back(orbit: OrbitValue, observer_states: Array, method: Method) -> Emission:
     """Newton's iteration on the light time, for a flat orbit whose epoch is the reception."""
-    planets, centre = planets_for(method), major_body(orbit.attractor, "a place on the sky")
+    planets, centre = planets_for(method), major_body(orbit.attractor, "a sky position")
     states, tau = raw(orbit).state, np.zeros(orbit.shape)
-    for trajectories in range(_MOST_FLIGHTS + 1):
+    for iteration in range(_MOST_ITERATIONS + 1):
         moving = turn(states, orbit.plane, _ICRF) + planets.state(
             centre, raw(orbit).instant.after(-tau)
         )
@@ -108,7 +113,7 @@ def _propagate_back(orbit: OrbitValue, observer_states: Array, method: Method) -
         distance = norm(position)
         receding = np.nan_to_num(dot(position, velocity) / distance)
         more = (distance - LIGHT * tau) / (LIGHT + receding)
-        if trajectories == _MOST_FLIGHTS or (trajectories and not np.any(abs(more) > _SETTLED)):
+        if iteration == _MOST_ITERATIONS or (iteration and not np.any(abs(more) > _SETTLED)):
             break
         earlier = states_quietly(method, orbit, Target.after(orbit, -(tau + more))).states
         # A body that has only just left a surface can't be followed back: keep its straight line.

@@ -9,21 +9,20 @@ from orbitivp.orbit.value import raw
 from orbitivp.propagation.nbody import NBody
 from orbitivp.sky.light_time import perturbers
 from orbitivp.sky.view import View
-from orbitivp.solar_system.bodies import AU, DAY, Earth, Sun, body_named, gm_of, major_body
+from orbitivp.solar_system.bodies import AU, DAY, Earth, Jupiter, Sun, gm_of, major_body
 
 _LIMIT = 10.0  # arcsec; in the main belt the true error is a third of the estimate, or less
-_USUAL_PULL = 5e-10  # km/s2: Jupiter's on a main-belt body, less that on the Sun
-_SATELLITE_SHARE = 1e-3  # of a planet's pull, for its oblateness and its neighbours
-_JUPITER = body_named("Jupiter")
+_USUAL_ACCELERATION = 5e-10  # km/s2: Jupiter's on a main-belt body, less that on the Sun
+_SATELLITE_SHARE = 1e-3  # of a planet's gravity, for its oblateness and its neighbours
 
 
 def warn_if_stale(view: View) -> None:
-    """Estimate the error of two-body motion as half the neglected pull times the age squared."""
+    """Estimate the error of two-body motion from the neglected acceleration and the age."""
     if isinstance(view.method, NBody) or perturbers(view.method):
         return
     age = view.target.seconds
     with np.errstate(divide="ignore", invalid="ignore"):
-        error = _neglected_pull(view) * age**2 / view.seen.distance / (2 * erfa.DAS2R)
+        error = _neglected_acceleration(view) * age**2 / view.seen.distance / (2 * erfa.DAS2R)
     stale = error > _LIMIT
     if stale.any():
         oldest = np.max(np.broadcast_to(abs(age), stale.shape), where=stale, initial=0) / DAY
@@ -33,24 +32,24 @@ def warn_if_stale(view: View) -> None:
         warn(
             "old-elements",
             f"the elements are too old for {view.method!r}{whose}: up to {oldest:,.1f} days from "
-            "their epoch, leaving out the planets may misplace a body by "
+            "their epoch, leaving out the planets may shift a body by "
             f"{f'some {size}' if worst < 3600 else 'a degree or more'}. Use NBody().",
         )
 
 
-def _neglected_pull(view: View) -> Array:
+def _neglected_acceleration(view: View) -> Array:
     """In km/s2. The Earth and Jupiter are looked up only if a body may be near them."""
     positions = view.trajectory.states[..., :3]
     squares = dot(positions, positions)
-    if major_body(view.orbit.attractor, "a place on the sky") is not Sun:
+    if major_body(view.orbit.attractor, "a sky position") is not Sun:
         return _SATELLITE_SHARE * raw(view.orbit).gm / squares
-    pull = np.full(view.shape, _USUAL_PULL)
-    for body, inner, outer in ((Earth, 0.7, 1.3), (_JUPITER, 4.0, 6.5)):
+    acceleration = np.full(view.shape, _USUAL_ACCELERATION)
+    for body, inner, outer in ((Earth, 0.7, 1.3), (Jupiter, 4.0, 6.5)):
         near = np.broadcast_to(
-            (squares > (inner * AU) ** 2) & (squares < (outer * AU) ** 2), pull.shape
+            (squares > (inner * AU) ** 2) & (squares < (outer * AU) ** 2), acceleration.shape
         )
         if near.any():
             there = view.planets.state(body, view.target.instant) - view.observer_state
-            there = np.broadcast_to(there[..., :3], (*pull.shape, 3))[near]
-            pull[near] += gm_of(body) / norm(view.seen.position[near] - there) ** 2
-    return pull
+            there = np.broadcast_to(there[..., :3], (*acceleration.shape, 3))[near]
+            acceleration[near] += gm_of(body) / norm(view.seen.position[near] - there) ** 2
+    return acceleration

@@ -8,21 +8,26 @@ import numpy as np
 from orbitivp.arrays import Array, dot, norm
 from orbitivp.kernels.light_time import LIGHT
 from orbitivp.orbit.value import OrbitValue, raw
-from orbitivp.propagation.method import Method, Target, states_at, states_with_partials
+from orbitivp.propagation.method import Method, Target, Trajectory, states_at, states_with_partials
 from orbitivp.sky import angles
 from orbitivp.sky.apparent import aberrated, apparent
-from orbitivp.sky.ellipse import Ellipse, ellipse
-from orbitivp.sky.light_time import emission
-from orbitivp.sky.observers import Observer, planets_for
-from orbitivp.solar_system.bodies import Body, Sun, major_body
-from orbitivp.solar_system.rotation import earth_rotation, ecliptic_of_date, equator_of_date
+from orbitivp.sky.ellipse import Ellipse, ellipse, range_error
+from orbitivp.sky.light_time import Emission, emission
+from orbitivp.sky.local_sky import LocalSky
+from orbitivp.sky.observers import Observer
+from orbitivp.sky.refraction import Air
+from orbitivp.solar_system.bodies import Sun, gm_of, major_body
+from orbitivp.solar_system.rotation import ecliptic_of_date
 from orbitivp.solar_system.timescales import Instant
 
-_TOUCHING = 1e-3  # km
+_SMALLEST_DISTANCE = 1e-3  # km; a body that is closer to the observer has no direction
 
 
-class View:
+class View(LocalSky):
     """Bodies, times and observers that broadcast to `shape`. In km and s, on ICRF axes."""
+
+    #: The air that refracts the light, or None to leave refraction out.
+    air: Air | None = None
 
     def __init__(
         self,
@@ -31,17 +36,22 @@ class View:
         observer: Observer,
         method: Method,
         partials: bool = False,
+        *,
+        observer_state: Array | None = None,
+        trajectory: Trajectory | None = None,
+        seen: Emission | None = None,
     ) -> None:
-        major_body(orbit.attractor, "a place on the sky")
-        self.orbit, self.observer, self.method = orbit, observer, method
-        self.planets, self.target = planets_for(method), Target.at(orbit, instant)
-        #: The observer's barycentric state.
-        self.observer_state = observer.states(instant, method)
-        if partials:
-            self.trajectory = states_with_partials(method, orbit, self.target, raw(orbit).terms)
-        else:
-            self.trajectory = states_at(method, orbit, self.target)
-        self.seen = emission(orbit, self.trajectory.states, instant, self.observer_state, method)
+        """A caller that already has the attributes of the same names may pass the keywords."""
+        major_body(orbit.attractor, "a sky position")
+        super().__init__(instant, observer, method, observer_state)
+        self.orbit, self.target = orbit, Target.at(orbit, instant)
+        if trajectory is None and partials:
+            trajectory = states_with_partials(method, orbit, self.target, raw(orbit).terms)
+        elif trajectory is None:
+            trajectory = states_at(method, orbit, self.target)
+        if seen is None:
+            seen = emission(orbit, trajectory.states, instant, self.observer_state, method)
+        self.trajectory, self.seen = trajectory, seen
         self.shape = self.seen.distance.shape
 
         #: `Trajectory.losses`, and the bodies that have no direction.
@@ -50,7 +60,7 @@ class View:
             invalid = np.flatnonzero(~orbit.valid).tolist()
             self.losses += [(index, "was lost before its epoch") for index in invalid]
         for lost, phrase in (
-            (self.seen.distance < _TOUCHING, "is where the observer is"),
+            (self.seen.distance < _SMALLEST_DISTANCE, "is where the observer is"),
             (dot(self.seen.velocity, self.seen.velocity) >= LIGHT**2, "moves faster than light"),
         ):
             if lost.any():
@@ -60,83 +70,93 @@ class View:
 
     @property
     def index(self) -> Array:
-        """Each body's place in the flattened orbit."""
+        """Each body's index in the flattened orbit."""
         return np.broadcast_to(np.arange(self.orbit.size).reshape(self.orbit.shape), self.shape)
 
     @cached_property
-    def _sun(self) -> Array:
-        return self.planets.state(Sun, self.target.instant)
-
-    @cached_property
     def direction(self) -> Array:
-        """The apparent direction."""
-        return apparent(self.seen.position, self.observer_state - self._sun * (1, 1, 1, 0, 0, 0))
-
-    @cached_property
-    def _equator(self) -> Array:
-        return equator_of_date(self.target.instant)
-
-    @cached_property
-    def equatorial(self) -> Array:
-        """The apparent direction on the true equator and equinox of date."""
-        return erfa.ufunc.rxp(self._equator, self.direction)
-
-    @cached_property
-    def ecliptic(self) -> Array:
-        """The apparent direction on the ecliptic and true equinox of date."""
-        return erfa.ufunc.rxp(ecliptic_of_date(self.target.instant), self.direction)
-
-    @cached_property
-    def _horizon(self) -> Array:
-        """Matrices whose rows point north, east and up."""
-        lon, lat, _ = erfa.gc2gd(erfa.WGS84, np.multiply(self.observer.site, 1e3))
-        up = erfa.ufunc.s2c(lon, lat)
-        east, north = angles.east_and_north(up)
-        return np.stack([north, east, up], axis=-2) @ earth_rotation(self.target.instant)
-
-    def horizontal(self, direction: Array) -> Array:
-        """A direction's components to the north, to the east and up."""
-        return erfa.ufunc.rxp(self._horizon, direction)
+        """The apparent direction, without refraction."""
+        from_sun = self.observer_state - self.state_of(Sun) * (1, 1, 1, 0, 0, 0)
+        return apparent(self.seen.position, from_sun)
 
     @cached_property
     def altitude(self) -> Array:
         """In degrees, without refraction."""
         return angles.latitude(self.horizontal(self.direction))
 
-    def direction_of(self, body: Body) -> Array:
-        """The apparent direction of the Sun or the Moon."""
-        state = self._sun if body is Sun else self.planets.state(body, self.target.instant)
-        now = state[..., :3] - self.observer_state[..., :3]
-        then = now - state[..., 3:] * norm(now)[..., None] / LIGHT
-        return aberrated(angles.unit(then), self.observer_state[..., 3:])
+    def refracted(self, altitude: Array) -> Array:
+        """An altitude in degrees, as it appears through the view's `air`."""
+        return altitude if self.air is None else self.air.raised(altitude)
 
     @cached_property
-    def _velocity(self) -> Array:
+    def observed(self) -> Array:
+        """The apparent direction through the view's `air`."""
+        if self.air is None:
+            return self.direction
+        azimuth = angles.longitude(self.horizontal(self.direction))
+        raised = erfa.ufunc.s2c(np.radians(azimuth), np.radians(self.refracted(self.altitude)))
+        return erfa.ufunc.trxp(self.horizon, raised)
+
+    @cached_property
+    def equatorial(self) -> Array:
+        """The `observed` direction on the true equator and equinox of date."""
+        return erfa.ufunc.rxp(self.equator, self.observed)
+
+    @cached_property
+    def ecliptic(self) -> Array:
+        """The apparent direction on the ecliptic and true equinox of date."""
+        return erfa.ufunc.rxp(ecliptic_of_date(self.instant), self.direction)
+
+    @cached_property
+    def galactic(self) -> Array:
+        """The apparent direction on galactic axes, as Horizons has it."""
+        return erfa.ufunc.rxp(angles.GALACTIC, self.direction)
+
+    @property
+    def hour_angle(self) -> Array:
+        """The angle west of the meridian, from -180 to 180 degrees."""
+        fixed = erfa.ufunc.rxp(self.terrestrial, self.observed)
+        return (angles.longitude(self.observer.site) - angles.longitude(fixed) + 180) % 360 - 180
+
+    @cached_property
+    def velocity(self) -> Array:
+        """The body's velocity on emission less the observer's on reception."""
         return self.seen.velocity - self.observer_state[..., 3:]
 
     @property
     def range_rate(self) -> Array:
         """The relative velocity along the line of sight, as Horizons has it."""
-        return dot(self.seen.position, self._velocity) / self.seen.distance
+        return dot(self.seen.position, self.velocity) / self.seen.distance
 
     @cached_property
     def rates(self) -> tuple[Array, Array]:
         """The relative velocity to the apparent east and north over the distance, as in Horizons.
 
-        That leaves out the change of the aberration, which is at most 0.1 arcsec an hour.
+        That leaves out the change of the aberration, which is at most 0.1 arcsec an hour, and
+        the change of the refraction.
         """
-        motion = erfa.ufunc.rxp(self._equator, self._velocity) / self.seen.distance[..., None]
-        east, north = angles.east_and_north(self.equatorial)
+        motion = erfa.ufunc.rxp(self.equator, self.velocity) / self.seen.distance[..., None]
+        if self.air is None:
+            east, north = angles.east_and_north(self.equatorial)
+        else:
+            east, north = angles.east_and_north(erfa.ufunc.rxp(self.equator, self.direction))
         return dot(motion, east), dot(motion, north)
 
     @cached_property
     def from_sun(self) -> Array:
         """The body's position from where the Sun was when it sent the light."""
-        position = self.seen.position + (self.observer_state - self._sun)[..., :3]
-        then = self.target.instant.after(
-            -np.nan_to_num(self.seen.distance + norm(position)) / LIGHT
-        )
-        return position + (self._sun - self.planets.state(Sun, then))[..., :3]
+        sun = self.state_of(Sun)
+        position = self.seen.position + (self.observer_state - sun)[..., :3]
+        then = self.instant.after(-np.nan_to_num(self.seen.distance + norm(position)) / LIGHT)
+        return position + (sun - self.planets.state(Sun, then))[..., :3]
+
+    @cached_property
+    def heliocentric(self) -> tuple[Array, Array]:
+        """The body's position and velocity about the Sun at the moment of emission."""
+        then = self.instant.after(-np.nan_to_num(self.seen.distance) / LIGHT)
+        sun = self.planets.state(Sun, then)
+        position = self.seen.position + self.observer_state[..., :3] - sun[..., :3]
+        return position, self.seen.velocity - sun[..., 3:]
 
     @cached_property
     def r(self) -> Array:
@@ -146,7 +166,7 @@ class View:
     @property
     def r_rate(self) -> Array:
         """The velocity away from the Sun."""
-        return dot(self.from_sun, self.seen.velocity - self._sun[..., 3:]) / self.r
+        return dot(self.from_sun, self.seen.velocity - self.state_of(Sun)[..., 3:]) / self.r
 
     @cached_property
     def phase_angle(self) -> Array:
@@ -154,8 +174,38 @@ class View:
         sunward = aberrated(-angles.unit(self.from_sun), self.seen.velocity)
         return angles.separation(-sunward, self.direction)
 
+    def position_angle(self, vector: Array) -> Array:
+        """The direction on the sky of a vector at the body, from the ICRF's north through east."""
+        east, north = angles.east_and_north(self.seen.position)
+        return angles.position_angle(dot(vector, east), dot(vector, north))
+
+    @property
+    def plane_angle(self) -> Array:
+        """The observer's angle from the orbit's plane in degrees, as seen from the body.
+
+        As in Horizons, the plane is that of the barycentric state, and the angle is positive on
+        the side of the angular momentum.
+        """
+        pole = np.cross(self.seen.position + self.observer_state[..., :3], self.seen.velocity)
+        return angles.separation(pole, self.seen.position) - 90
+
+    @property
+    def true_anomaly(self) -> Array:
+        """That of the osculating orbit about the Sun on emission, from 0 to 360 degrees."""
+        position, velocity = self.heliocentric
+        momentum, r = norm(np.cross(position, velocity)), norm(position)
+        return angles.position_angle(
+            momentum * dot(position, velocity), momentum**2 - gm_of(Sun) * r
+        )
+
     @cached_property
     def ellipse(self) -> Ellipse:
-        """The uncertainty of the place, for a view with partials."""
+        """The uncertainty of the sky position, for a view with partials."""
         assert self.trajectory.partials is not None
         return ellipse(self.orbit, self.trajectory.partials, self.seen)
+
+    @property
+    def range_error(self) -> Array:
+        """The standard deviation of the distance, for a view with partials."""
+        assert self.trajectory.partials is not None
+        return range_error(self.orbit, self.trajectory.partials, self.seen)

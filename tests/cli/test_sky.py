@@ -113,7 +113,7 @@ def test_refusals(line, status, cause):
     assert cause in refusal(line, status)
 
 
-def test_the_papers_places_with_an_error_bar(folder):
+def test_the_papers_positions_with_an_error_bar(folder):
     (folder / "a.csv").write_text(PAPER)
     line = "observed a.csv --method kepler --sigma 0.01arcsec,800km"
     status, out, err = run(f"{line} --save b.ecsv", terminal=True)
@@ -168,12 +168,12 @@ def test_the_fixed_ecliptic(folder):
         ("time,ra,dec\n2021-03-04,1,2\n", "", 1, "orbitivp fit"),
         ("time,ra,ra,dec,delta\n", "", 1, "two columns 'ra'"),
         ("time,ra,dec,delta [s]\n2021-03-04,1,2,3\n", "", 1, "needs a unit"),
-        ("time,ra,dec,delta\n2021-03-04,1,2,3\n", "", 1, "two places or more"),
-        ("time,ra,dec,delta\n", "", 1, "two places or more"),
+        ("time,ra,dec,delta\n2021-03-04,1,2,3\n", "", 1, "two positions or more"),
+        ("time,ra,dec,delta\n", "", 1, "two positions or more"),
         ("name,time,ra,dec,delta\na,2021-03-04,1,2,3\nb,2021-03-05,1,2,3", "", 1, "several"),
         ("time [TT],ra,dec,delta\n2021-03-04 UTC,1,2,3\n", "", 1, "mixes the time scales"),
         ("# %ECSV 1.0\n# ---\n# what\n", "", 1, "not ECSV"),
-        (PAPER, "--kind astrometric", 2, "apparent places only"),
+        (PAPER, "--kind astrometric", 2, "apparent positions only"),
     ],
 )
 def test_tables_that_are_refused(folder, text, flags, status, cause):

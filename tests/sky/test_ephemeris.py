@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from orbitivp import Earth, Kepler, NBody, NonGrav, Orbit, OrbitError, OrbitWarning, Planes, Sun
 from orbitivp.errors import held_warnings
-from orbitivp.sky import view
+from orbitivp.sky import local_sky, view
 from orbitivp.solar_system.timescales import offline
 from tests.sky.making import EPOCH, KM_S, apart, asteroid, near, state_of
 
@@ -22,20 +22,24 @@ LIGHT = 299792.458
 KEPLER = Kepler()
 
 
-def by_iteration(orbit, eye, method):
+def by_iteration(orbit, observer_position, method):
     """The textbook's light time, with a whole propagation for each round."""
     delay = 0.0
     for _ in range(6):
         then = orbit.propagate(-delay * u.s, method).change_plane(Planes.EARTH_EQUATOR)
-        vector = then.r.to_value(u.km) + state_of(orbit.attractor, then.epoch)[:3] - eye
+        vector = (
+            then.r.to_value(u.km) + state_of(orbit.attractor, then.epoch)[:3] - observer_position
+        )
         delay = np.linalg.norm(vector) / LIGHT
     return *(erfa.c2s(vector) * u.rad), np.linalg.norm(vector) * u.km
 
 
-def assert_light_time(orbit, method, observer="500", eye=None):
+def assert_light_time(orbit, method, observer="500", observer_position=None):
     row = orbit.ephemeris(EPOCH, observer, method, columns=["ra", "dec", "delta"])
-    *place, distance = by_iteration(orbit, state_of("earth")[:3] if eye is None else eye, method)
-    assert apart(row["ra"], row["dec"], *place) < 0.02 * u.mas
+    *angles, distance = by_iteration(
+        orbit, state_of("earth")[:3] if observer_position is None else observer_position, method
+    )
+    assert apart(row["ra"], row["dec"], *angles) < 0.02 * u.mas
     assert abs(row["delta"] / distance - 1) < 1e-10
 
 
@@ -66,8 +70,10 @@ def test_light_time_with_the_planets(orbit):
 
 def test_a_sungrazer_from_a_distant_spacecraft():
     craft = asteroid(45, 0.0).replace(name="probe")
-    eye = craft.change_plane(Planes.EARTH_EQUATOR).r.to_value(u.km) + state_of("sun")[:3]
-    assert_light_time(asteroid(-5, 1.002, nu=10), KEPLER, craft, eye)
+    observer_position = (
+        craft.change_plane(Planes.EARTH_EQUATOR).r.to_value(u.km) + state_of("sun")[:3]
+    )
+    assert_light_time(asteroid(-5, 1.002, nu=10), KEPLER, craft, observer_position)
     assert asteroid().ephemeris(EPOCH, craft, KEPLER).meta == {"observer": "probe"}
 
 
@@ -111,9 +117,11 @@ def test_the_table_owns_its_memory():
 
 def test_columns_that_are_not_asked_for_are_not_computed(monkeypatch):
     assert "alt" not in asteroid().ephemeris(EPOCH, method=KEPLER).colnames
-    for name in ("apparent", "equator_of_date", "earth_rotation", "ellipse"):
+    for name in ("apparent", "ellipse"):
         monkeypatch.delattr(view, name)
-    orbit = asteroid().replace(covariance=np.eye(6))
+    for name in ("equator_of_date", "earth_rotation"):
+        monkeypatch.delattr(local_sky, name)
+    orbit = asteroid().replace(covariance=np.observer_position(6))
     assert orbit.ephemeris(EPOCH, "568", KEPLER, columns=("dec", "ra")).colnames == ["dec", "ra"]
     assert orbit.ephemeris(EPOCH, "568", KEPLER, columns="delta").colnames == ["delta"]
 
@@ -193,7 +201,7 @@ def test_a_body_can_not_see_itself():
     assert np.isnan(table["ra"]).tolist() == [False, True]
 
 
-def test_a_body_faster_than_light_has_no_place():
+def test_a_body_faster_than_light_has_no_position():
     with pytest.warns(OrbitWarning, match="faster than light"):
         table = near("mars", [1e7, 0, 0], [4e5, 0, 0]).ephemeris([EPOCH, EPOCH.utc], method=KEPLER)
     assert np.isnan(table["ra"]).tolist() == [True, True]

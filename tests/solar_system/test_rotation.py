@@ -80,9 +80,9 @@ def test_codes():
 @pytest.mark.parametrize(
     ("observer", "cause"),
     [
-        ("C51", r"C51 \(WISE\) has no fixed place"),
+        ("C51", r"C51 \(WISE\) has no fixed position"),
         ("ZZZ", "not an MPC observatory code"),
-        ("Mauna Kea", r"did you mean .*568 \(Maunakea\)"),
+        ("Maunakia", r"did you mean .*568 \(Maunakea\)"),
         (5.5, "must be an MPC code"),
         (SkyCoord(1, 2, unit="deg"), "got SkyCoord"),
     ],
