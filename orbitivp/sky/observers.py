@@ -152,7 +152,7 @@ def configured_observer() -> tuple[str, Observer] | None:
 def names_spk(text: str) -> bool:
     """Whether text is meant as the path of an SPK file, perhaps followed by "@" and a NAIF id."""
     path = re.sub(r"@-?\d+$", "", text)
-    regular = os.path.isfile(os.path.expanduser(path))  # noqa: PTH111, PTH113; these never raise
+    regular = os.path.isfile(os.path.expanduser(path))  # noqa: PTH111, PTH113 (never raises)
     return path.lower().endswith(_SPK_SUFFIXES) or (regular and is_spk(path))
 
 

@@ -121,7 +121,7 @@ def test_columns_that_are_not_asked_for_are_not_computed(monkeypatch):
         monkeypatch.delattr(view, name)
     for name in ("equator_of_date", "earth_rotation"):
         monkeypatch.delattr(local_sky, name)
-    orbit = asteroid().replace(covariance=np.observer_position(6))
+    orbit = asteroid().replace(covariance=np.eye(6))
     assert orbit.ephemeris(EPOCH, "568", KEPLER, columns=("dec", "ra")).colnames == ["dec", "ra"]
     assert orbit.ephemeris(EPOCH, "568", KEPLER, columns="delta").colnames == ["delta"]
 
