@@ -1,7 +1,8 @@
 """How often the search region of an undetermined arc holds the body.
 
 Simulated bodies of four kinds are observed on one night, and sought on the next. Real bodies are
-fitted from their first rows, and sought at the time and the site of a later row.
+fitted from their first rows, and sought at the time and the site of a later row. "nearer" is the
+share of clones that are nearer than the orbit from the whole arc.
 """
 
 import sys
@@ -24,6 +25,7 @@ CLONES, NEIGHBOURS, EACH_KIND = 1000, 10, 50
 IMPACTORS = {"2018LA": (4, 8, 12), "2014AA": (3, 7), "2008TC3": (4, 7)}
 FIRST_NIGHTS = ["astrometry/2023DW", "astrometry/8467", "astrometry/2005TM173", "astrometry/1I"]
 FIRST_NIGHTS += ["comets/C1998P1", "comets/C1999J3", "comets/3I"]
+OFF_THE_MAP = ["250", "C57", "247", "270"]  # spacecraft and roving observers
 
 
 def level(result, time, station, position):
@@ -62,18 +64,22 @@ def real(table, count, later):
     found = level(result, later["time"], later["station"], position) if hours > 0 else np.nan
     start = table["time"][0]
     chance = result.impact_probability(start, start + 10 * u.d, 5000, seed=0)["probability"][0]
-    print(f"{table['name'][0]:12} {count:4} {hours:11.1f} {found:6.0%} {chance:7.1%}")
+    orbits = result.clones(CLONES, seed=0), fit(table).orbit
+    drawn, true = (orbit.ephemeris(start)["delta"] for orbit in orbits)
+    shares = f"{found:6.0%} {np.mean(drawn < true):7.1%} {chance:7.1%}"
+    print(f"{table['name'][0]:12} {count:4} {hours:11.1f} {shares}")
 
 
 def main():
     warnings.simplefilter("ignore", OrbitWarning)
-    print("body         rows hours later  level  impact")
+    print("body         rows hours later  level  nearer  impact")
     for name, counts in IMPACTORS.items():
         table = read_observations(SHARED / f"data/astrometry/{name}.obs80")
         for count in counts:
             real(table, count, table[-1])
     for name in FIRST_NIGHTS:
         table = read_observations(SHARED / f"data/{name}.obs80")
+        table = table[~np.isin(table["station"], OFF_THE_MAP)]
         table.sort("time")
         # The first night that has two rows or more.
         days = (table["time"] - table["time"][0]).to_value(u.d)
