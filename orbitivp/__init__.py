@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from orbitivp.io import registry as _registry
 
 if TYPE_CHECKING:
+    from orbitivp.configuration import conf as conf
     from orbitivp.errors import OrbitError as OrbitError
     from orbitivp.errors import OrbitWarning as OrbitWarning
     from orbitivp.facade import Orbit as Orbit
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from orbitivp.propagation.kepler import Kepler as Kepler
     from orbitivp.propagation.nbody import NBody as NBody
     from orbitivp.propagation.recurrence import Recurrence as Recurrence
+    from orbitivp.sky.coordinates import to_skycoord as to_skycoord
     from orbitivp.solar_system.bodies import Earth as Earth
     from orbitivp.solar_system.bodies import Jupiter as Jupiter
     from orbitivp.solar_system.bodies import Mars as Mars
@@ -62,6 +64,8 @@ _HOMES = {
     "compare": "propagation.comparison",
     "read_observations": "io.astrometry",
     "fit": "fitting",
+    "conf": "configuration",
+    "to_skycoord": "sky.coordinates",
     "plot_altitude": "plotting.sky",
     "plot_track": "plotting.sky",
 }

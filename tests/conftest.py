@@ -6,6 +6,8 @@ import pytest
 from astropy.utils import iers
 from hypothesis import settings
 
+import orbitivp
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
@@ -31,3 +33,10 @@ def _default_signals():
     yield
     for number, handler in previous.items():
         signal.signal(number, handler)
+
+
+@pytest.fixture(autouse=True)
+def _no_saved_site():
+    """A developer's own default site must not change the results."""
+    with orbitivp.conf.set_temp("site", ""):
+        yield

@@ -90,6 +90,9 @@ def _named_observer(positions: "QTable") -> Any:
 
     import numpy as np
 
+    from orbitivp.errors import OrbitError
+    from orbitivp.sky.observers import as_observer
+
     site = positions.meta["site"]
     if "site" in positions.colnames:
         codes = np.asarray(positions["site"])
@@ -101,7 +104,13 @@ def _named_observer(positions: "QTable") -> Any:
         return observing.location(site[0], site[1], site[2] * 1e3)
     if code := re.fullmatch(r"(\w\d\d)(?: \(.*\))?", str(site)):
         return code[1]
-    raise UsageError(f"these positions were seen from {site}; give that by --site or --spacecraft")
+    try:
+        as_observer(str(site))
+    except OrbitError:
+        raise UsageError(
+            f"these positions were seen from {site}; give that by --site or --spacecraft"
+        ) from None
+    return str(site)
 
 
 def _coords(positions: "QTable", kind: str | None) -> tuple[Any, str]:

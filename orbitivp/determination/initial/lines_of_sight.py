@@ -57,7 +57,7 @@ def lines_of_sight(
     offset = _own_origin(coord, instant)
     if offset is not None:
         own = planets.state(Earth, instant) + offset
-        if observer.orbit is not None or np.any(observer.site):
+        if not observer.is_geocentre:
             agree = norm((own - observer_state)[..., :3]) < _SAME_SITE
             require(agree, "the observer is not at the location of the coordinates' frame")
         observer_state = own

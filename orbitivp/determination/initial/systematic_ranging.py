@@ -30,7 +30,8 @@ _RATE, _RANGE = 4, 5  # their indices in a point
 _MOST_ROWS = 32  # of the observations; more add little, since a night's errors are correlated
 _BATCH = 4096  # trial orbits that are propagated at once
 
-# The prior. It is flat in the range rate, and flat in the range out to the main belt.
+# The prior. It is flat in the range rate, and flat in the range between these two limits.
+_NEAR_RANGE = 0.04  # au; within it the density rises as 1 / sqrt(range), lest an impactor be missed
 _FLAT_RANGE = 3.0  # au; beyond it the density falls as 1 / range
 _FARTHEST = 200.0  # au
 _BOUND = 1.02  # the squared speed, in squared escape speeds, of comets that count as bound
@@ -216,7 +217,7 @@ def _normalised(logarithms: Array) -> Array:
 
 def _range_prior(ranges: Array) -> Array:
     """The logarithm of the prior density of the logarithm of the range."""
-    return np.log(ranges / (1 + ranges / _FLAT_RANGE))
+    return np.log((ranges + np.sqrt(_NEAR_RANGE * ranges)) / (1 + ranges / _FLAT_RANGE))
 
 
 def _rate_errors(scan: _Fitted) -> Array:
