@@ -1,14 +1,21 @@
 """What the commands about the sky share: the observer, and an ephemeris for a terminal."""
 
+import re
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from orbitivp.cli.messages import UsageError, tell
 from orbitivp.cli.methods import words
+from orbitivp.cli.quantities import NUMBER, quantity
 
 if TYPE_CHECKING:
     from astropy.table import QTable
 
+SITE_HELP = (
+    "an MPC code (568); an observatory's name (Paranal); coordinates (48.1N,11.6E,520m, or "
+    "LON,LAT[,HEIGHT] in degrees east, degrees north and metres)"
+)
 _SAVED: Any = object()
 #: How a terminal shows each column of an ephemeris that is a plain number.
 _FORMATS = {
@@ -34,9 +41,7 @@ def add_observer(
     either = group.add_mutually_exclusive_group()
     either.add_argument(
         "--site",
-        help="an MPC code (568); an observatory's name (Paranal); coordinates (48.1N,11.6E,520m, "
-        "or LON,LAT[,HEIGHT] in degrees east, degrees north and metres); or a planet or the Moon "
-        f"(mars, @499) (default: {default})",
+        help=f"{SITE_HELP}; or a planet or the Moon (mars, @499) (default: {default})",
     )
     either.add_argument(
         "--spacecraft", metavar="FILE", help="the observer's SPK file, or a file with its orbit"
@@ -49,6 +54,40 @@ def add_save_site(group: Any) -> None:
     group.add_argument(
         "--save-site", action="store_true", help="make this --site the default from now on"
     )
+
+
+def add_twilight(add: Callable[..., Any], default: str | None, meaning: str) -> None:
+    """Add --twilight with a group's ``add_argument``."""
+    usual = f" (default: {default})" if default else ""
+    add(
+        "--twilight",
+        "--sun-altitude",
+        default=default,
+        metavar="KIND",
+        help=f"{meaning}: after sunset, or after the civil, nautical or astronomical twilight; or "
+        f"the Sun's greatest altitude, such as -9deg{usual}",
+    )
+
+
+def twilight(text: str) -> float:
+    """The Sun's altitude in degrees that --twilight stands for."""
+    from orbitivp.sky.visibility.almanac import SUNSET, TWILIGHTS
+
+    named = {"sunset": SUNSET, **TWILIGHTS}
+    if not text.strip().isalpha():
+        return altitude(text, "--twilight")
+    if text.strip().lower() not in named:
+        raise UsageError(f"--twilight takes {', '.join(named)} or an angle; got {text!r}")
+    return named[text.strip().lower()]
+
+
+def altitude(text: str, flag: str) -> float:
+    """A typed altitude in degrees. A number alone is in degrees."""
+    bare = re.fullmatch(NUMBER, text.strip())
+    degrees = quantity(f"{text}deg" if bare else text, "deg", flag).to_value("deg")
+    if abs(degrees) > 90:
+        raise UsageError(f"{flag} must be from -90deg to 90deg; got {text!r}")
+    return float(degrees)
 
 
 def add_columns(parser: ArgumentParser) -> None:

@@ -36,7 +36,8 @@ def render(
             names.remove(key)
             ((_, unit, (text,), _),) = cells(table[:1], [key])
             if key == "name":
-                title[0] = ": ".join(filter(None, [text, title[0]]))
+                *above, last = title[0].split("\n")
+                title[0] = "\n".join([*above, ": ".join(filter(None, [printable(text), last]))])
             else:
                 title.append(f"{key} {text} {unit}".rstrip())
     hidden = len(table) - 2 * _END_ROWS if elide and len(table) > _MOST_ROWS else 0
@@ -55,12 +56,12 @@ def render(
         body = _downwards(columns)
     else:
         body = "\n\n".join(map(_across, _blocks(columns, width)))
-    heading = printable(", ".join(filter(None, title)))
-    return "\n".join([*_wrapped([heading], width), body, *_wrapped(notes, width)])
+    heading = [printable(line) for line in ", ".join(filter(None, title)).split("\n") if any(title)]
+    return "\n".join([*_wrapped(heading, width), body, *_wrapped(notes, width)])
 
 
 def _wrapped(lines: list[str], width: int | None) -> list[str]:
-    return [part for line in lines for part in textwrap.wrap(line, width or 10**6)]
+    return [part for line in lines for part in textwrap.wrap(line, width or 10**6) or [""]]
 
 
 def _width(columns: Sequence[Cells]) -> int:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def to_skycoord(
-    table: "Table | Row", *, distance: bool = False, observer: ObserverLike | None = None
+    table: "Table | Row", *, distance: bool = False, observer: "ObserverLike | None" = None
 ) -> "SkyCoord":
     """The sky positions of an ephemeris as a `~astropy.coordinates.SkyCoord`.
 

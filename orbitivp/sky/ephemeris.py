@@ -61,7 +61,7 @@ def ephemeris(
     _warn_if_off_centre(view)
     meta = {"observer": observer.label}
     if air is not None:
-        meta["refraction"] = f"{np.mean(air.pressure):.0f} hPa, {air.temperature:.0f} deg_C"
+        meta["refraction"] = str(air)
     return QTable(cells, names=names, copy=False, meta=meta)
 
 

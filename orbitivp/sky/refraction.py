@@ -26,6 +26,9 @@ class Air(NamedTuple):
     pressure: Array  # hPa
     temperature: float  # Celsius
 
+    def __str__(self) -> str:
+        return f"{np.mean(self.pressure):.0f} hPa, {self.temperature:.0f} deg_C"
+
     def raised(self, altitude: Array) -> Array:
         """The refracted altitude for a geometric one, both in degrees.
 
