@@ -63,7 +63,7 @@ class Coordinates(OsculatingOrbit):
         """
         from orbitivp.solar_system import frames
 
-        return frames.to_coord(self._state, self.attractor, self.plane, self.epoch, frame)
+        return frames.to_coord(self._vectors, self.attractor, self.plane, self.epoch, frame)
 
     def represent_as(
         self,

@@ -12,10 +12,23 @@ if TYPE_CHECKING:
     from poliastro.ephem import Ephem as PoliastroEphem
     from poliastro.twobody import Orbit as PoliastroOrbit
     from poliastro.twobody.sampling import SamplingStrategy
+    from poliastro.twobody.states import RVState
     from typing_extensions import Self
 
 
 class Interop(Designs):
+    @property
+    def state(self) -> "RVState":
+        """A single orbit as boinor's ``RVState``, which its sampling strategies read.
+
+        The attribute exists only once poliastro, boinor or hapsira has been imported.
+        """
+        if self.shape or not poliastro.in_use():
+            raise AttributeError("state is for poliastro, and for a single orbit; see rv()")
+        return poliastro.state_of(self)
+
+    _state = state  # the name that poliastro and hapsira use
+
     @classmethod
     def from_poliastro(cls, other: "PoliastroOrbit") -> "Self":
         """An orbit with the state, epoch, plane and attractor of one of poliastro's.

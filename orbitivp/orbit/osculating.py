@@ -32,7 +32,7 @@ class OsculatingOrbit(OrbitValue):
     @cached_property
     def _elements(self) -> Elements:
         if "ecc" not in self._given:
-            return elements.from_state(self._gm, self._state)
+            return elements.from_state(self._gm, self._vectors)
         known = {
             name: np.broadcast_to(self._given[name].to_value(unit), self.shape)
             for name, unit in _ELEMENT_UNITS.items()
@@ -40,13 +40,13 @@ class OsculatingOrbit(OrbitValue):
         }
         if "nu" not in known:
             towards, ahead = elements.axes(known["inc"], known["raan"], known["argp"])
-            r = self._state[..., :3]
+            r = self._vectors[..., :3]
             known["nu"] = elements.signed_angle(np.arctan2(dot(r, ahead), dot(r, towards)))
         return Elements(**known)
 
     @cached_property
     def _since_periapsis(self) -> Array:
-        return elements.time_since_periapsis(self._gm, self._state, self._elements)
+        return elements.time_since_periapsis(self._gm, self._vectors, self._elements)
 
     def _shown(self, name: str, values: Array) -> u.Quantity:
         """A Quantity, as the user gave it if they did.
@@ -63,12 +63,12 @@ class OsculatingOrbit(OrbitValue):
     @property
     def r(self) -> u.Quantity:
         """The position (..., 3), from the attractor."""
-        return self._shown("r", self._state[..., :3])
+        return self._shown("r", self._vectors[..., :3])
 
     @property
     def v(self) -> u.Quantity:
         """The velocity (..., 3), relative to the attractor."""
-        return self._shown("v", self._state[..., 3:])
+        return self._shown("v", self._vectors[..., 3:])
 
     a = _element("a", "The semi-major axis: negative for a hyperbola, infinite for a parabola.")
     p = _element("p", "The semi-latus rectum.")
@@ -106,19 +106,19 @@ class OsculatingOrbit(OrbitValue):
     @property
     def energy(self) -> u.Quantity:
         """The energy per unit mass."""
-        r, v = self._state[..., :3], self._state[..., 3:]
+        r, v = self._vectors[..., :3], self._vectors[..., 3:]
         return ((dot(v, v) / 2 - self._gm / norm(r)) * KM_S**2).to(self.v.unit**2)
 
     @property
     def e_vec(self) -> u.Quantity:
         """The eccentricity vector (..., 3), which points to periapsis."""
-        r, v = self._state[..., :3], self._state[..., 3:]
+        r, v = self._vectors[..., :3], self._vectors[..., 3:]
         return (np.cross(v, np.cross(r, v)) / self._gm - r / norm(r)[..., None]) * u.one
 
     @property
     def h_vec(self) -> u.Quantity:
         """The angular momentum per unit mass (..., 3)."""
-        return np.cross(self._state[..., :3], self._state[..., 3:]) * (u.km * KM_S)
+        return np.cross(self._vectors[..., :3], self._vectors[..., 3:]) * (u.km * KM_S)
 
     @property
     def h_mag(self) -> u.Quantity:
@@ -224,7 +224,7 @@ class OsculatingOrbit(OrbitValue):
             traits["covariance"] = transformed_covariance(traits["covariance"], partials)
         return self._evolve(
             plane=plane,
-            state=turn(self._state, self._plane, plane),
+            state=turn(self._vectors, self._plane, plane),
             traits=traits,
             given=epoch_as_given(self),
         )

@@ -36,6 +36,11 @@ def package_for(thing: Any) -> str:
     )
 
 
+def in_use() -> bool:
+    """Whether one of the three packages has been imported."""
+    return any(sys.modules.get(name) for name in PACKAGES)
+
+
 def plane_in(package: str, orbit: OrbitValue) -> Any:
     """An orbit's plane as a member of that package's own ``Planes``."""
     return import_module(f"{package}.frames").Planes[orbit.plane.name]
@@ -51,7 +56,17 @@ def to_poliastro(orbit: OsculatingOrbit) -> Any:
     elif package_of(attractor) != package:
         radius = radius_of(attractor) * u.km
         attractor = bodies.Body(None, attractor.k, name_of(attractor), R=radius)
-    return _orbit_in(package, orbit, attractor)
+    return import_module(f"{package}.twobody").Orbit.from_vectors(
+        attractor, orbit.r, orbit.v, orbit.epoch.copy(), plane_in(package, orbit)
+    )
+
+
+def state_of(orbit: OsculatingOrbit) -> Any:
+    """A single orbit as the ``RVState`` that poliastro's propagators take, with its own GM."""
+    _require_single(orbit)
+    package = package_for(orbit.attractor)
+    make = import_module(f"{package}.twobody.states").RVState
+    return make(orbit.attractor, orbit.rv(), plane_in(package, orbit))
 
 
 def to_ephem(orbit: OsculatingOrbit, strategy: Any) -> Any:
@@ -65,7 +80,7 @@ def to_ephem(orbit: OsculatingOrbit, strategy: Any) -> Any:
                 f"{type(strategy).__name__}"
             )
         _require_single(orbit)
-        return make(*strategy.sample(_orbit_in(package, orbit, orbit.attractor)), plane)
+        return make(*strategy.sample(orbit), plane)
 
     from orbitivp.solar_system.frames import cartesian  # astropy.coordinates is slow to import
 
@@ -91,12 +106,6 @@ def _require_single(orbit: OsculatingOrbit) -> None:
         )
     if not orbit.valid:
         raise OrbitError("the orbit is not valid: the body was lost on the way to this epoch")
-
-
-def _orbit_in(package: str, orbit: OsculatingOrbit, attractor: Any) -> Any:
-    return import_module(f"{package}.twobody").Orbit.from_vectors(
-        attractor, orbit.r, orbit.v, orbit.epoch.copy(), plane_in(package, orbit)
-    )
 
 
 def from_poliastro(other: Any) -> OsculatingOrbit:

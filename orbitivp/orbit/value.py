@@ -21,7 +21,7 @@ from orbitivp.solar_system.timescales import Instant, shifted, to_time
 
 Self = TypeVar("Self", bound="OrbitValue")
 _KEEP: Any = type("Keep", (), {"__repr__": lambda self: "<unchanged>"})()
-_FIELDS = ("attractor", "plane", "state", "instant", "clock", "traits", "terms", "given")
+_FIELDS = ("attractor", "plane", "instant", "clock", "traits", "terms", "given")
 
 
 class Raw(NamedTuple):
@@ -51,7 +51,7 @@ class OrbitValue(ShapedLikeNDArray):
     _attractor: Any
     _gm: float
     _plane: Planes
-    _state: Array
+    _vectors: Array
     _instant: Instant
     _clock: tuple[str, str]
     _traits: Mapping[str, Array]
@@ -77,7 +77,7 @@ class OrbitValue(ShapedLikeNDArray):
         """An orbit from checked parts, which it keeps without copying."""
         self = object.__new__(cls)
         self._attractor, self._gm, self._plane = attractor, gm_of(attractor), plane
-        self._state, self._instant, self._clock = state, instant, clock
+        self._vectors, self._instant, self._clock = state, instant, clock
         self._traits, self._terms, self._given = dict(traits), terms, dict(given)
         self._raw = Raw(self._gm, state, instant, clock, self._traits, terms, self._given)
         return self
@@ -88,7 +88,7 @@ class OrbitValue(ShapedLikeNDArray):
         return cls._new(**orbit._parts())
 
     def _parts(self) -> dict[str, Any]:
-        return {name: getattr(self, f"_{name}") for name in _FIELDS}
+        return {"state": self._vectors} | {name: getattr(self, f"_{name}") for name in _FIELDS}
 
     def _evolve(self: Self, **changes: Any) -> Self:
         """A copy with some arguments of `_new` changed. A new state voids ``given``."""
@@ -107,7 +107,7 @@ class OrbitValue(ShapedLikeNDArray):
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of the array of orbits; ``()`` for a single one."""
-        return self._state.shape[:-1]
+        return self._vectors.shape[:-1]
 
     def __getitem__(self: Self, item: Any) -> Self:
         try:
@@ -138,7 +138,7 @@ class OrbitValue(ShapedLikeNDArray):
             return value if value.isscalar else call(np.broadcast_to(value, self.shape, subok=True))
 
         return self._evolve(
-            state=call(_as_items(self._state, 1))["item"],
+            state=call(_as_items(self._vectors, 1))["item"],
             instant=Instant(*map(apply, self._instant)),
             traits={k: apply(v, traits.OWN_AXES[k]) for k, v in self._traits.items()},
             given={name: apply_given(name, value) for name, value in self._given.items()},
@@ -182,7 +182,7 @@ class OrbitValue(ShapedLikeNDArray):
     @property
     def valid(self) -> Any:
         """False for a body that was lost on the way here, whose numbers are NaN."""
-        return np.isfinite(self._state).all(axis=-1)
+        return np.isfinite(self._vectors).all(axis=-1)
 
     @property
     def name(self) -> Any:
