@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
-from orbitivp.orbit.nongrav import NonGrav, values_of
+from orbitivp.orbit.nongrav import SOLVABLE, NonGrav, values_of
 from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit
 from orbitivp.orbit.value import evolve, raw, trait_of
 from orbitivp.solar_system.bodies import name_of
@@ -27,12 +27,12 @@ def join(
         raise OrbitError("a single Orbit has no axis to join along; use np.stack, or orbit[None]")
     if len({(name_of(orbit.attractor), raw(orbit).gm) for orbit in orbits}) > 1:
         raise OrbitError("only orbits about the same attractor, with the same GM, can be joined")
-    terms = {raw(orbit).terms for orbit in orbits if orbit.covariance is not None}
-    if len(terms) > 1:
-        raise OrbitError(
-            "the covariances cover different terms; remove some with replace(covariance=None)"
-        )
-    flat = [orbit.change_plane(orbits[0].plane).ravel() for orbit in orbits]
+    kinds = {raw(orbit).terms for orbit in orbits if orbit.covariance is not None}
+    if len(kinds) == 1:
+        (terms,) = kinds
+    else:
+        terms = tuple(term for term in SOLVABLE if any(term in kind for kind in kinds))
+    flat = [_covering(orbit, terms).change_plane(orbits[0].plane).ravel() for orbit in orbits]
     parts = zip(
         *([np.broadcast_to(jd, o.shape) for jd in raw(o).instant] for o in flat), strict=True
     )
@@ -43,11 +43,23 @@ def join(
         traits={
             name: _trait(name, flat) for name in sorted({k for o in flat for k in raw(o).traits})
         },
-        terms=next(iter(terms), ()),
+        terms=terms,
     )
     starts = np.cumsum([0, *(orbit.size for orbit in orbits)])
     indices = [k + np.arange(o.size).reshape(o.shape) for k, o in zip(starts, orbits, strict=False)]
     return whole[how(indices, *axis, **named)]
+
+
+def _covering(orbit: AnyOrbit, terms: tuple[str, ...]) -> AnyOrbit:
+    """The orbit with a covariance of these terms. Those that it did not cover are exact."""
+    own = raw(orbit).traits.get("covariance")
+    if own is None or raw(orbit).terms == terms:
+        return orbit
+    rows = np.array([*range(6), *(6 + terms.index(term) for term in raw(orbit).terms)])
+    wider = np.zeros((*own.shape[:-2], 6 + len(terms), 6 + len(terms)))
+    wider[..., rows[:, None], rows] = own
+    wider[np.isnan(own).all(axis=(-1, -2))] = np.nan
+    return evolve(orbit, traits={**raw(orbit).traits, "covariance": wider}, terms=terms)
 
 
 def _trait(name: str, flat: Sequence[OsculatingOrbit]) -> Array:
