@@ -9,7 +9,7 @@ from astropy.time import Time
 
 from orbitivp.arrays import dot, norm
 from orbitivp.errors import OrbitError
-from orbitivp.events.watch import Watch, watch
+from orbitivp.events.search import Search, search
 from orbitivp.kernels.model import ENTRY
 from orbitivp.orbit.checks import KM_S, plain
 from orbitivp.orbit.osculating import OsculatingOrbit
@@ -23,21 +23,27 @@ from orbitivp.solar_system.surfaces import geodetic
 
 def impacts(orbit: OsculatingOrbit, start: Time, stop: Time, altitude: Any, method: Any) -> QTable:
     """The descents through an altitude above any attracting body, between two times."""
-    seen, height = _descents(orbit, start, stop, altitude, method)
-    d, w = np.split(seen.events.state, 2, axis=1)
-    place = np.empty((2, len(d)))
-    for index in np.unique(seen.events.other):
-        rows = seen.events.other == index
-        place[:, rows] = geodetic(BODIES[index], d[rows], seen.events.only(rows).instant)
-    table = seen.table()
-    table["lat"], table["lon"] = np.degrees(place) * u.deg
+    found, height = _descents(orbit, start, stop, altitude, method)
+    d, w = np.split(found.events.state, 2, axis=1)
+    coordinates = np.empty((2, len(d)))
+    for index in np.unique(found.events.other):
+        rows = found.events.other == index
+        coordinates[:, rows] = geodetic(BODIES[index], d[rows], found.events.only(rows).instant)
+    table = found.table()
+    table["lat"], table["lon"] = np.degrees(coordinates) * u.deg
     table["speed"] = norm(w) * KM_S
-    table["altitude"] = np.where(seen.strikes, 0.0, height) * u.km
-    covariance = seen.covariance()
+    table["altitude"] = np.where(found.strikes, 0.0, height) * u.km
+    covariance = found.covariance()
     if covariance is not None:
         by_state = np.hstack([d, 0 * d]) / dot(d, w)[:, None]
         table["time_error"] = spread_of(by_state * AU_DAY, covariance) * u.s
-    table["index"] = seen.events.body
+    table["index"] = found.events.body
+    table.meta["title"] = f"descents through an altitude of {height:g} km, {found.interval}"
+    if covariance is not None:
+        table.meta["title"] += (
+            ". Only the nominal orbit was tried; for others within its uncertainty, use "
+            "impact_probability (--clones)"
+        )
     return table
 
 
@@ -82,15 +88,15 @@ def impact_share(
 
 def _descents(
     orbit: OsculatingOrbit, start: Time, stop: Time, altitude: Any, method: Any
-) -> tuple[Watch, float]:
+) -> tuple[Search, float]:
     """Each crossing of the altitude, or of the surface for a body that was below it already."""
     height = plain(altitude, u.km, "altitude")
     if height.ndim or height < 0:
         raise OrbitError(f"altitude must be one height that is not negative; got {altitude}")
-    seen = watch(orbit, start, stop, method, altitude=float(height))
-    events, entries = seen.events, seen.events.kind == ENTRY
-    accounted = set(events.body[seen.strikes].tolist())
-    unlisted = [loss for loss in seen.losses if loss[0] not in accounted]
+    found = search(orbit, start, stop, method, altitude=float(height))
+    events, entries = found.events, found.events.kind == ENTRY
+    accounted = set(events.body[found.strikes].tolist())
+    unlisted = [loss for loss in found.losses if loss[0] not in accounted]
     report_losses(orbit, unlisted, "No impact is listed beyond that.")
     pair = events.body * len(BODIES) + events.other
-    return seen.only(entries | (seen.strikes & ~np.isin(pair, pair[entries]))), float(height)
+    return found.only(entries | (found.strikes & ~np.isin(pair, pair[entries]))), float(height)

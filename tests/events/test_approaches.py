@@ -4,7 +4,7 @@ import pytest
 from astropy.time import Time
 from scipy.optimize import brentq
 
-from orbitivp import Kepler, NBody, OrbitError, OrbitWarning, Recurrence
+from orbitivp import Kepler, NBody, Orbit, OrbitError, OrbitWarning, Recurrence, Sun
 from orbitivp import Planes as P
 from tests.samples import EPOCH, KM_S, conic, flyby, horizons_case, planet_state, swarm
 
@@ -100,3 +100,16 @@ def test_error_bars(n):
 def test_bad_arguments(arguments, message):
     with pytest.raises(OrbitError, match=message):
         conic(1, 0.1).close_approaches(*arguments)
+
+
+def test_the_default_limit_is_wider_for_the_giants():
+    r, v = planet_state(5, EPOCH)
+    aside = np.cross(v, r) / np.linalg.norm(np.cross(v, r))
+    comets = Orbit.from_vectors(Sun, r + [[0.6], [1.2]] * u.au * aside, 0.5 * v, EPOCH)
+    table = comets.close_approaches(EPOCH - 30 * u.d, EPOCH + 30 * u.d, "jupiter")
+    assert table["index"].tolist() == [0]
+    empty = conic(2, 0.1).close_approaches(*AROUND, ["earth", "mars", "jupiter"])
+    assert empty.meta["title"] == (
+        "approaches within 0.05 au of Earth, Mars and within 1 au of Jupiter, "
+        "from 2023-02-23 to 2023-02-26"
+    )

@@ -2,7 +2,7 @@ import astropy.units as u
 import numpy as np
 import pytest
 
-from orbitivp import NBody, OrbitError, OrbitWarning, Recurrence
+from orbitivp import Kepler, NBody, OrbitError, OrbitWarning, Recurrence
 from tests.samples import EPOCH, SUN_ALONE, conic, swarm, tdb
 
 
@@ -58,3 +58,16 @@ def test_the_passage_has_error_bars():
     sigma = orbit.periapsis(NBody()).sigma
     for name in ("periapsis_time", "r_p"):
         assert u.allclose(sigma[name], orbit.sigma[name], rtol=0.01)
+
+
+@pytest.mark.compiled
+def test_all_passages_between_two_dates():
+    orbits = conic([0.5, 1.0], np.array([0.5, 1.2]), days_to_perihelion=[10, 400])
+    span = EPOCH - 400 * u.d, EPOCH + 800 * u.d
+    table = orbits.periapsis_passages(*span, Kepler())
+    expected = [*(10 * u.d + np.arange(-1, 3) * orbits.period[0]), 400 * u.d]
+    assert table["index"].tolist() == [0, 0, 0, 0, 1]
+    assert abs(table["time"] - EPOCH - u.Quantity(expected)).max() < 0.1 * u.s
+    assert u.allclose(table["distance"], orbits.q[table["index"]], rtol=1e-8)
+    perturbed = orbits.periapsis_passages(*span)
+    assert abs(perturbed["time"][[1, 4]] - orbits.periapsis(NBody()).epoch).max() < 0.1 * u.s

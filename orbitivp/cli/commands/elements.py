@@ -29,6 +29,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="add the minimum orbit intersection distance with a planet (default: earth)",
     )
     group.add_argument(
+        "--tisserand",
+        nargs="?",
+        const="jupiter",
+        metavar="PLANET",
+        help="add the Tisserand parameter with respect to a planet (default: jupiter)",
+    )
+    group.add_argument(
         "--inverse-a",
         action="store_true",
         help="add a comet's original and future barycentric 1/a, by nbody",
@@ -48,10 +55,10 @@ def run(args: Namespace) -> None:
     orbit = orbit.change_plane(source.plane_named(plane)) if plane else in_usual_plane(orbit)
     when = times.read(args, orbit, own_epochs=True) if times.given(args) else None
     each = 1 if when is None else len(when)
-    options = {"moid": args.moid, "inverse_a": args.inverse_a, "scale": args.scale}
+    options = {name: getattr(args, name) for name in ("moid", "tisserand", "inverse_a", "scale")}
     rows = partial(_rows, when=when, method=method, format=output.check(args), **options)
     brief = [name + end for name in DEFINING for end in ("", "_error")]
-    brief += ["moid", "original_inverse_a", "future_inverse_a"]
+    brief += ["moid", "tisserand", "original_inverse_a", "future_inverse_a"]
     streaming.run(args, orbit, rows, rows_each=each, brief=brief if orbit.size * each > 1 else None)
 
 
@@ -60,6 +67,7 @@ def _rows(
     when: Any,
     method: Any,
     moid: str | None,
+    tisserand: str | None,
     inverse_a: bool,
     scale: str | None,
     format: str,
@@ -75,6 +83,8 @@ def _rows(
         table.meta["title"] += f", by {method!r}"
     if moid:
         table["moid"] = orbits.moid(moid)
+    if tisserand:
+        table["tisserand"] = orbits.tisserand(tisserand).value
     if inverse_a:
         ends = orbits.barycentric_inverse_a(method)
         table["original_inverse_a"], table["future_inverse_a"] = ends

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from orbitivp.cli import methods, output, source, streaming, times
+from orbitivp.cli import methods, output, searches, source, streaming, times
 from orbitivp.cli.messages import UsageError
 from orbitivp.cli.quantities import quantity
 
@@ -32,7 +32,7 @@ def run(args: Namespace) -> None:
         rows = partial(
             type(orbit).impacts, start=start, stop=stop, altitude=altitude, method=method
         )
-        streaming.run(args, orbit, rows, brief=_BRIEF)
+        searches.run(args, orbit, rows, _BRIEF)
         return
     if args.chunk is not None:
         raise UsageError("--chunk does not go with --clones, which are drawn all at once")

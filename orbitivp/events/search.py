@@ -1,4 +1,4 @@
-"""Follows orbits through a span of time, for those who list what happens in it."""
+"""Integrates orbits through a span of time, and collects the events in it."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -20,11 +20,11 @@ from orbitivp.propagation.nbody import NBody
 from orbitivp.propagation.two_body_error import warn_if_moved_without_planets
 from orbitivp.solar_system.bodies import BODIES, Body
 from orbitivp.solar_system.planes import Planes
-from orbitivp.solar_system.timescales import Instant, to_instant, to_time
+from orbitivp.solar_system.timescales import Instant, calendar, to_instant, to_time
 
 
-class Watch(NamedTuple):
-    """What was seen between a start and a stop."""
+class Search(NamedTuple):
+    """What was found between a start and a stop."""
 
     orbits: OsculatingOrbit  # flattened
     method: NBody
@@ -32,13 +32,14 @@ class Watch(NamedTuple):
     ahead: Array  # for each event, whether it lies at or after the body's epoch
     losses: list[tuple[int, str]]
     scale: str
+    interval: str  # the span in words
 
     @property
     def strikes(self) -> Array:
         """Which events are falls onto a surface. One met going backwards is not."""
         return (self.events.kind == STRIKE) & self.ahead
 
-    def only(self, rows: Array) -> "Watch":
+    def only(self, rows: Array) -> "Search":
         return self._replace(events=self.events.only(rows), ahead=self.ahead[rows])
 
     def table(self) -> QTable:
@@ -67,14 +68,14 @@ class Watch(NamedTuple):
         return transformed_covariance(raw(orbits).traits["covariance"], partials)
 
 
-def watch(
+def search(
     orbit: OsculatingOrbit,
     start: Time,
     stop: Time,
     method: Any,
     within: Mapping[Body, float] | None = None,
     altitude: float | None = None,
-) -> Watch:
+) -> Search:
     """The events from start to stop, each of which is one time or one for each body."""
     if not isinstance(method, NBody):
         raise OrbitError(f"this search needs the dense output of NBody(); got {method!r}")
@@ -99,4 +100,13 @@ def watch(
     order = np.lexsort((after_start, events.body))
     events = events.only(order[((after_start >= 0) & (after_stop <= 0))[order]])
     ahead = events.instant.seconds_since(raw(orbits[events.body]).instant) >= -1e-6
-    return Watch(orbits, method, events, ahead, list(trajectory.losses), start.scale)
+    return Search(
+        orbits, method, events, ahead, list(trajectory.losses), start.scale, _interval(start, stop)
+    )
+
+
+def _interval(start: Time, stop: Time) -> str:
+    if start.shape or stop.shape:
+        return "between each body's start and stop"
+    first, last = (calendar(time.jd)[:16].removesuffix(" 00:00") for time in (start, stop))
+    return f"from {first} to {last}"
