@@ -60,6 +60,69 @@ class Designs(OsculatingOrbit):
         return cls._adopt(element_sets.circular(attractor, alt, inc, raan, arglat, epoch, plane))
 
     @classmethod
+    def synchronous(
+        cls,
+        attractor: Attractor,
+        period_mul: u.Quantity = 1 * u.one,
+        ecc: u.Quantity = 0 * u.one,
+        inc: u.Quantity = 0 * u.deg,
+        argp: u.Quantity = 0 * u.deg,
+        arglat: u.Quantity = 0 * u.deg,
+        raan: u.Quantity = 0 * u.deg,
+        epoch: Time = J2000,
+        plane: Planes = Planes.EARTH_EQUATOR,
+    ) -> "Self":
+        """An orbit whose period is a multiple of the attractor's sidereal day.
+
+        Parameters
+        ----------
+        attractor : body
+            The Sun, a planet, the Moon, or any body with a ``rotational_period``.
+        period_mul : `~astropy.units.Quantity`
+            The orbital period, in rotations of the attractor.
+        ecc, inc, argp, arglat, raan : `~astropy.units.Quantity`
+            Eccentricity, inclination, argument of periapsis, the body's angle from the ascending
+            node, and that node. They broadcast.
+        epoch : `~astropy.time.Time`
+            When the body is there.
+        plane : `Planes`
+            The plane to which the angles refer. It is not the equator of any planet but the Earth.
+
+        Returns
+        -------
+        `Orbit`
+
+        Examples
+        --------
+        >>> from orbitivp import Earth, Orbit
+        >>> print(Orbit.synchronous(Earth, period_mul=0.5).a.round())
+        26562.0 km
+        """
+        elements = period_mul, ecc, inc, argp, arglat, raan
+        return cls._adopt(element_sets.synchronous(attractor, *elements, epoch, plane))
+
+    @classmethod
+    def stationary(cls, attractor: Attractor) -> "Self":
+        """The `synchronous` orbit with its defaults: a circle in the Earth's equator of J2000.
+
+        Parameters
+        ----------
+        attractor : body
+            As in `synchronous`.
+
+        Returns
+        -------
+        `Orbit`
+
+        Examples
+        --------
+        >>> from orbitivp import Earth, Orbit
+        >>> print(Orbit.stationary(Earth).a.round())
+        42164.0 km
+        """
+        return cls.synchronous(attractor)
+
+    @classmethod
     def parabolic(
         cls,
         attractor: Attractor,

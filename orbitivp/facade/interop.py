@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from poliastro.twobody import Orbit as PoliastroOrbit
     from poliastro.twobody.sampling import SamplingStrategy
     from poliastro.twobody.states import RVState
+    from sbpy.data import Orbit as SbpyOrbit
     from typing_extensions import Self
 
 
@@ -118,3 +119,26 @@ class Interop(Designs):
         4
         """
         return poliastro.to_ephem(self, strategy)
+
+    def to_sbpy(self) -> "SbpyOrbit":
+        """The osculating elements as sbpy's ``Orbit``, with a row for each body.
+
+        For sbpy's ``Ephem``, see `ephemeris_to_sbpy`. `from_table` reads the result back.
+
+        Returns
+        -------
+        ``sbpy.data.Orbit``
+            Heliocentric elements in the J2000 ecliptic, under sbpy's names: ``targetname``,
+            ``epoch``, ``a``, ``e``, ``q``, ``incl``, ``Omega``, ``w``, ``M``, ``true_anom``,
+            ``Tp``, ``Q``, ``P`` and any `magnitudes`. ``Q`` and ``P`` of an open orbit are
+            infinite. The covariance and the non-gravitational terms are left out.
+
+        Examples
+        --------
+        >>> from orbitivp import examples
+        >>> print(examples.apophis().to_sbpy()["incl"].round(2))
+        [3.34] deg
+        """
+        from orbitivp.io.sbpy import orbit_to_sbpy
+
+        return orbit_to_sbpy(self)

@@ -18,7 +18,7 @@ from orbitivp.orbit.creation import (
     shape_and_angles,
 )
 from orbitivp.orbit.osculating import OsculatingOrbit
-from orbitivp.solar_system.bodies import gm_of, name_of
+from orbitivp.solar_system.bodies import gm_of, major_body, name_of, radius_of
 
 
 def from_elements(
@@ -79,6 +79,34 @@ def circular(
         raise OrbitError(f"an altitude needs the radius R of {name_of(attractor)}, which has none")
     radius = attractor.R + u.Quantity(alt)
     return from_classical(attractor, radius, 0 * u.one, inc, raan, 0 * u.deg, arglat, epoch, plane)
+
+
+def synchronous(
+    attractor: Any,
+    period_mul: Any,
+    ecc: Any,
+    inc: Any,
+    argp: Any,
+    arglat: Any,
+    raan: Any,
+    epoch: Time,
+    plane: Any,
+) -> OsculatingOrbit:
+    """An orbit whose period is a multiple of the attractor's period of rotation."""
+    from orbitivp.solar_system.surfaces import sidereal_day  # slow to import
+
+    gm, day = gm_of(attractor), getattr(attractor, "rotational_period", None)
+    if day is None:
+        day = sidereal_day(major_body(attractor, "a synchronous orbit")) * u.s
+    period = abs(plain(day, u.s, "rotational_period")) * plain(period_mul, u.one, "period_mul")
+    require(period > 0, "period_mul and the attractor's rotational_period must be positive")
+    a, e = np.cbrt(gm * (period / (2 * np.pi)) ** 2), plain(ecc, u.one, "ecc")
+    common_shape(period_mul=a.shape, ecc=e.shape)
+    require(a * (1 - e) >= radius_of(attractor), "the periapsis would lie below the surface")
+    ahead, periapsis = plain(arglat, u.rad, "arglat"), plain(argp, u.rad, "argp")
+    common_shape(arglat=ahead.shape, argp=periapsis.shape)
+    nu = ((ahead - periapsis) * u.rad).to(u.Quantity(arglat).unit)
+    return from_classical(attractor, a * u.km, ecc, inc, raan, argp, nu, epoch, plane)
 
 
 def from_conic(

@@ -117,3 +117,14 @@ def from_poliastro(other: Any) -> OsculatingOrbit:
             f"expected an Orbit of poliastro, boinor or hapsira; got {type(other).__name__}"
         ) from None
     return creation.from_vectors(*parts)
+
+
+def plot_with_backend(orbit: OsculatingOrbit, backend: Any, label: str | None) -> Any:
+    """Draw a single orbit on a backend of boinor or hapsira, and return that package's plotter."""
+    package = package_of(backend)
+    if package is None:
+        raise OrbitError(f"backend must be one of boinor's; got {type(backend).__name__}")
+    _require_single(orbit)
+    plotter = import_module(f"{package}.plotting").OrbitPlotter(backend=backend)
+    plotter.plot(orbit, label=label)
+    return plotter

@@ -9,7 +9,7 @@ import numpy as np
 
 from orbitivp.arrays import Array
 from orbitivp.errors import warn
-from orbitivp.solar_system.bodies import Body, Earth, pole_of, radii_of
+from orbitivp.solar_system.bodies import DAY, Body, Earth, pole_of, radii_of
 from orbitivp.solar_system.rotation import earth_rotation
 from orbitivp.solar_system.timescales import Instant
 
@@ -26,6 +26,7 @@ _SPIN = {
     "Neptune": (249.978, 541.1397757, 0.0, 0.0),
     "Pluto": (302.695, 56.3625225, 0.0, 0.0),
 }
+_EARTH_SPIN = 360 * 1.00273781191135448  # degrees a day: the rate of the Earth rotation angle
 # An angle at J2000 and its daily motion, then what it adds to the pole and the meridian.
 _WOBBLES = {
     "Moon": [
@@ -66,3 +67,8 @@ def _rotation(body: Body, instant: Instant) -> Array:
         meridian = meridian + by_meridian * np.sin(angle)
     node = erfa.rz(np.radians(ra + 90), np.eye(3))
     return erfa.rz(np.radians(meridian), erfa.rx(np.radians(90 - dec), node))
+
+
+def sidereal_day(body: Body) -> float:
+    """The time in seconds in which a major body turns once."""
+    return 360 * DAY / abs(_EARTH_SPIN if body is Earth else _SPIN[body.name][1])
