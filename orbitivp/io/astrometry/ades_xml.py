@@ -5,12 +5,12 @@ from xml.parsers import expat
 
 from orbitivp.errors import OrbitError
 from orbitivp.io.astrometry import ades
-from orbitivp.io.astrometry.records import Harvest
+from orbitivp.io.astrometry.records import Contents
 
 _OBSERVATIONS = ("optical", "occultation", "offset", "radar")
 
 
-def read(name: str, text: str) -> Harvest | None:
+def read(name: str, text: str) -> Contents | None:
     """The records in a text, or None if it is not ADES XML."""
     markup = text.lstrip()
     if not markup.startswith("<") or "<ades" not in markup.lower().replace(":ades", "<ades"):
@@ -21,14 +21,14 @@ def read(name: str, text: str) -> Harvest | None:
     except expat.ExpatError as error:
         line, fault = reader.skipped + error.lineno, expat.ErrorString(error.code)
         raise OrbitError(f"{name} is not sound XML: {fault}, in line {line}") from None
-    return reader.harvest
+    return reader.contents
 
 
 class _Reader:
     def __init__(self, name: str, skipped: int) -> None:
-        self.name, self.skipped, self.harvest = name, skipped, Harvest()
+        self.name, self.skipped, self.contents = name, skipped, Contents()
         self.row: dict[str, str] | None = None
-        self.line, self.own_use = 0, False
+        self.line, self.batch, self.own_use = 0, 0, False
         self.pieces: list[str] = []
         self.parser = expat.ParserCreate("utf-8", " ")
         self.parser.StartElementHandler, self.parser.EndElementHandler = self.start, self.end
@@ -41,6 +41,7 @@ class _Reader:
     def start(self, tag: str, _: Any) -> None:
         self.pieces.clear()
         self.own_use |= _local(tag) == "localuse"
+        self.batch += _local(tag) == "obsblock"
         if _local(tag) in _OBSERVATIONS and not self.own_use:
             self.row, self.line = {}, self.skipped + self.parser.CurrentLineNumber
 
@@ -50,7 +51,7 @@ class _Reader:
         if self.own_use or self.row is None:
             self.own_use &= tag != "localuse"
         elif tag in _OBSERVATIONS:
-            self.harvest.take(self.line, ades.record, self.row)
+            ades.take(self.contents, self.line, self.row, self.batch)
             self.row = None
         elif value.lower() not in ades.BLANKS:
             self.row[tag] = value

@@ -1,4 +1,4 @@
-"""What every format of astrometry is read into, and the table that is made of it."""
+"""What every format of astrometry is read into."""
 
 import calendar
 import math
@@ -7,24 +7,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import astropy.units as u
 import erfa
 import numpy as np
-from astropy.table import QTable
-from astropy.time import Time
 
-from orbitivp.arrays import Array
-from orbitivp.errors import OrbitError, warn
-from orbitivp.io.astrometry.names import Designations, unified
-from orbitivp.io.dates import julian_date
-from orbitivp.io.files.opening import report_bad_rows
-from orbitivp.solar_system.bodies import Earth, Sun
-from orbitivp.solar_system.ephemeris import load_ephemeris
-from orbitivp.solar_system.rotation import turning
-from orbitivp.solar_system.timescales import to_instant
+from orbitivp.determination.observations.radar_table import CENTRE, JPL_STATIONS
+from orbitivp.io.astrometry.names import Designations
 
 # A last digit this coarse, in arcseconds or seconds, is taken for the error where none is given.
 COARSE_ANGLE, COARSE_TIME = 5.0, 5.0
+OPTICAL, RADAR = "optical", "radar"
+
+Date = tuple[int, int, int, float]  # year, month, day and second, UTC
 
 
 class BadRow(ValueError):
@@ -35,14 +28,14 @@ class Unused(Exception):
     """A sound row is of a kind that is not fitted; the message names the kind."""
 
 
-class Place(NamedTuple):
+class Site(NamedTuple):
     """Where an observer without a fixed station was."""
 
-    frame: str = ""  # "earth" or "sun" for the ICRF about these, or "ground" for the ITRS
+    frame: str = ""  # "ground" for the ITRS, or else the centre of an ICRF position
     km: tuple[float, ...] = (math.nan,) * 3
 
     @classmethod
-    def on_ground(cls, lon: float, lat: float, height: float) -> "Place":
+    def on_ground(cls, lon: float, lat: float, height: float) -> "Site":
         """From degrees east and north, and metres above WGS 84."""
         if not (abs(lon) <= 360 and abs(lat) <= 90):
             raise BadRow(f"longitude {lon} and latitude {lat} are not on the Earth")
@@ -50,10 +43,10 @@ class Place(NamedTuple):
 
 
 class Record(NamedTuple):
-    """One observation. Places are in degrees, and errors in arcseconds and seconds."""
+    """One sky position in degrees, with its errors in arcseconds and seconds."""
 
     designations: Designations
-    date: tuple[int, int, int, float]  # year, month, day and second, UTC
+    date: Date
     ra: float
     dec: float
     station: str
@@ -65,26 +58,62 @@ class Record(NamedTuple):
     band: str = ""
     mode: str = ""
     catalog: str = ""
+    site: Site = Site()
     program: str = ""
-    place: Place = Place()
+    mag_error: float = math.nan
+    mag_kind: str = ""
+    ra_bias: float = math.nan
+    dec_bias: float = math.nan
+
+
+class RadarRecord(NamedTuple):
+    """One radar measurement: a delay in microseconds or a Doppler shift in Hz, or both."""
+
+    designations: Designations
+    date: Date
+    delay: float = math.nan
+    delay_error: float = math.nan
+    doppler: float = math.nan
+    doppler_error: float = math.nan
+    frequency: float = math.nan  # MHz
+    transmitter: str = ""
+    receiver: str = ""
+    bounce: str = CENTRE
+    radius: float = math.nan  # km
 
 
 @dataclass
-class Harvest:
+class Contents:
     """All that a file held."""
 
-    records: list[Record] = field(default_factory=list)
-    faults: dict[int, str] = field(default_factory=dict)  # by line
-    unused: Counter[str] = field(default_factory=Counter)  # by kind
+    unit: str = "line"  # what the faults are counted in
+    optical: list[Record] = field(default_factory=list)
+    radar: list[RadarRecord] = field(default_factory=list)
+    faults: dict[int, str] = field(default_factory=dict)
+    fault_kinds: dict[int, str] = field(default_factory=dict)  # OPTICAL or RADAR, where known
+    unused: Counter[str] = field(default_factory=Counter)  # by kind, radar among them
+    #: What could bear on the orbit and was not understood, such as "the column equinox".
+    unread: dict[str, None] = field(default_factory=dict)
 
     def take(self, line: int, parse: Callable[..., Record], *row: Any) -> None:
-        """Parse a row, and file it under whichever of the three it is."""
+        """Parse an optical row, and file it as a record, a fault or an unused row."""
         try:
-            self.records.append(_checked(parse(*row)))
+            self.optical.append(_checked(parse(*row)))
         except BadRow as fault:
-            self.faults[line] = str(fault)
+            self.faults[line], self.fault_kinds[line] = str(fault), OPTICAL
         except Unused as kind:
             self.unused[str(kind)] += 1
+
+    def take_radar(self, line: int, parse: Callable[..., RadarRecord], *row: Any) -> None:
+        """The same for a radar row. One with a delay and a shift becomes two records."""
+        try:
+            self.radar += _measurements(parse(*row))
+        except BadRow as fault:
+            self.faults[line], self.fault_kinds[line] = str(fault), RADAR
+        except Unused as kind:
+            self.unused[str(kind)] += 1
+            return
+        self.unused[RADAR] += 1
 
 
 def number(text: str, what: str) -> float:
@@ -98,65 +127,55 @@ def number(text: str, what: str) -> float:
 
 
 def magnitude(text: str) -> float:
-    """NaN if it can't be read: the place is good without it."""
+    """NaN if it can't be read: the position is good without it."""
     try:
-        return number(text, "the magnitude")
+        return float(number(text, "the magnitude")) if text else math.nan
     except BadRow:
         return math.nan
 
 
-def tabulated(name: str, harvest: Harvest, strict: bool) -> QTable:
-    """The table of a file's records, after telling the user what else there was."""
-    report_bad_rows(name, harvest.faults, len(harvest.records), strict)
-    unused = ", ".join(f"{count:,} {kind}" for kind, count in harvest.unused.items())
-    if not harvest.records:
-        raise OrbitError(f"{name} has no optical astrometry{f', only {unused}' * bool(unused)}")
-    if unused:
-        warn("unused-records", f"{name}: left out records that are not fitted: {unused}")
+def magnitude_kind(band: str) -> str:
+    """What a comet's T or N, which stands for the band, says of its magnitude."""
+    return {"T": "total", "N": "nuclear"}.get(band, "")
 
-    columns = dict(zip(Record._fields, zip(*harvest.records, strict=True), strict=True))
-    time = _times(np.array(columns.pop("date")))
-    designations, offsets = columns.pop("designations"), _offsets(columns.pop("place"), time)
-    table = QTable({"name": unified(designations), "time": time})
-    units = {"ra": u.deg, "dec": u.deg, "ra_error": u.arcsec, "dec_error": u.arcsec}
-    units["time_error"] = u.s
-    for title, values in columns.items():
-        table[title] = np.array(values) << units[title] if title in units else np.array(values)
-    for axis, values in zip("xyz", offsets.T, strict=True):
-        table[f"observer_{axis}"] = values * u.km
-    table["designation"] = [own.provisional or own.temporary or own.number for own in designations]
-    return table
+
+def coarse(digit: float, limit: float) -> float:
+    """The worth of a last digit as an error, or NaN if it is within the limit."""
+    return digit if digit > limit else math.nan
+
+
+def station_code(text: str) -> str:
+    """The MPC's spelling of a code, which may be JPL's for a radar, or a spreadsheet's number."""
+    code = text.strip().upper().removesuffix(".0")
+    return code.zfill(3) if code.isdigit() else JPL_STATIONS.get(code, code)
+
+
+def _check_date(date: Date) -> None:
+    year, month, day, _ = date
+    if not (year > 0 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]):
+        raise BadRow(f"there is no date {year}-{month:02d}-{day:02d}")
 
 
 def _checked(record: Record) -> Record:
-    year, month, day, _ = record.date
-    if not (year > 0 and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]):
-        raise BadRow(f"there is no date {year}-{month:02d}-{day:02d}")
+    _check_date(record.date)
     if not (0 <= record.ra <= 360 and abs(record.dec) <= 90):
         raise BadRow(f"RA {record.ra:g} and Dec {record.dec:g} degrees are not on the sky")
-    if not record.station:
-        raise BadRow("the station is missing")
     return record
 
 
-def _times(dates: Array) -> Time:
-    """The clock's reading holds on a day with a leap second too."""
-    *date, seconds = dates.T
-    hours = np.minimum(seconds // 3600, 23).astype(int)
-    minutes = np.minimum(seconds // 60 - 60 * hours, 59).astype(int)
-    gregorian = erfa.ufunc.jd2cal(*julian_date(*date))[:3]
-    clock = hours, minutes, seconds - 3600 * hours - 60 * minutes
-    time = Time(*erfa.ufunc.dtf2d("UTC", *gregorian, *clock)[:2], format="jd", scale="utc")
-    time.format = "isot"
-    return time
-
-
-def _offsets(places: tuple[Place, ...], time: Time) -> Array:
-    """The observers from the Earth's centre in the ICRF, in km; NaN at a fixed station."""
-    frames, offsets = np.array([p.frame for p in places]), np.array([p.km for p in places])
-    if (rows := frames == "ground").any():
-        offsets[rows] = turning(offsets[rows], to_instant(time[rows]))[:, :3]
-    if (rows := frames == "sun").any():
-        planets, instant = load_ephemeris(), to_instant(time[rows])
-        offsets[rows] += (planets.state(Sun, instant) - planets.state(Earth, instant))[:, :3]
-    return offsets
+def _measurements(record: RadarRecord) -> list[RadarRecord]:
+    _check_date(record.date)
+    if not (record.transmitter and record.receiver):
+        raise BadRow("the transmitter or the receiver is missing")
+    found = []
+    if not math.isnan(record.delay):
+        if not (record.delay > 0 and record.delay_error > 0):
+            raise BadRow("a delay and its error must be given, and positive")
+        found.append(record._replace(doppler=math.nan, doppler_error=math.nan))
+    if not math.isnan(record.doppler):
+        if not (record.doppler_error > 0 and record.frequency > 0):
+            raise BadRow("a Doppler shift needs a positive error and frequency")
+        found.append(record._replace(delay=math.nan, delay_error=math.nan))
+    if not found:
+        raise BadRow("it has neither a delay nor a Doppler shift")
+    return found

@@ -275,7 +275,7 @@ def test_damage_gives_rows_or_a_clear_error(place, text, clean):
         ("8467.obs80", 61, 1, ""),
         ("85_with_header.obs80", 6, 1, ""),
         ("99942_2004_2020.obs80", 4579, 1, "1 deleted"),
-        ("format_zoo_partly_artificial.obs80", 42, 33, "1 offset, 3 radar, 1 deleted"),
+        ("format_zoo_partly_artificial.obs80", 42, 34, "1 offset, 3 radar, 1 deleted"),
         ("j4767_wise.obs80", 12, 1, "1 deleted"),
         ("kbos_bernstein2004_ades.csv", 63, 4, ""),
         ("layup_example.psv", 26, 1, "1 deleted"),
