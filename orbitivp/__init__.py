@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from orbitivp.facade import Orbit as Orbit
     from orbitivp.fitting import fit as fit
     from orbitivp.io.astrometry import read_observations as read_observations
+    from orbitivp.io.astrometry import read_radar as read_radar
+    from orbitivp.io.sbpy import ephemeris_to_sbpy as ephemeris_to_sbpy
     from orbitivp.orbit.nongrav import NonGrav as NonGrav
     from orbitivp.plotting.sky import plot_altitude as plot_altitude
     from orbitivp.plotting.sky import plot_track as plot_track
@@ -63,6 +65,8 @@ _HOMES = {
     "Recurrence": "propagation.recurrence",
     "compare": "propagation.comparison",
     "read_observations": "io.astrometry",
+    "read_radar": "io.astrometry",
+    "ephemeris_to_sbpy": "io.sbpy",
     "fit": "fitting",
     "conf": "configuration",
     "to_skycoord": "sky.coordinates",
