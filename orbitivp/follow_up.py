@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 Seed = int | np.random.Generator | None
 _LONG_GAP = 200.0  # days in which a body may have gone round the Sun unobserved
 _FEWEST_EFFECTIVE = 50  # independent orbits behind a sample that can be trusted
-_COVERAGE = 0.99  # of the clones, by the fields of a search
+_LEAST_COVERAGE = 0.9  # of the clones by the fields of a search, below which there is a warning
+_FEWEST_CLONES = 100  # for a search, which splits them in two
 
 
 class FollowUp:
@@ -100,7 +101,7 @@ class FollowUp:
         observer: "str | EarthLocation | Orbit" = "500",
         width: u.Quantity = 20 * u.arcmin,
         *,
-        n: int = 2000,
+        n: int = 4000,
         seed: Seed = None,
     ) -> QTable:
         """List the fields in which to look for the body, the most likely first.
@@ -121,8 +122,8 @@ class FollowUp:
         Returns
         -------
         `~astropy.table.QTable`
-            A row for each field, until they hold 99% of the clones: its centre ``ra`` and ``dec``
-            (astrometric), the ``probability`` that the body is there and in no other field, the
+            A row for each field, with its centre ``ra`` and ``dec`` (astrometric), the
+            ``probability`` that the body is there and in no earlier field, the
             ``cumulative`` probability, and the median ``mag``, ``ra_rate``, ``dec_rate`` and
             ``delta`` of its clones.
 
@@ -132,7 +133,7 @@ class FollowUp:
         >>> from orbitivp import examples, fit
         >>> result = fit(examples.tracklet())  # doctest: +IGNORE_WARNINGS
         >>> fields = result.search_region(result.orbit.epoch + 1 * u.d, "G96", n=300, seed=1)
-        >>> print(fields["cumulative"][-1] >= 0.99)
+        >>> print(fields["cumulative"][-1] > 0.9)
         True
         """
         return self._search(time, observer, width, n, seed)[1]
@@ -143,7 +144,7 @@ class FollowUp:
         observer: "str | EarthLocation | Orbit" = "500",
         width: u.Quantity = 20 * u.arcmin,
         *,
-        n: int = 2000,
+        n: int = 4000,
         seed: Seed = None,
         ax: "Axes | None" = None,
     ) -> "Axes":
@@ -227,6 +228,9 @@ class FollowUp:
             raise OrbitError(f"width must be one angle, above 0 and up to 90 deg; got {width}")
         if not (isinstance(time, Time) and time.isscalar):
             raise OrbitError(f"a search region needs one astropy Time; got {time!r}")
+        require_count(n, "the number of clones")
+        if n < _FEWEST_CLONES:
+            raise OrbitError(f"a search region needs at least {_FEWEST_CLONES} clones; got {n}")
         clones = self.clones(n, seed)
         columns = ["ra", "dec", *(name for name in TYPICAL if name != "mag" or clones.magnitudes)]
         with held_warnings() as notices:
@@ -238,11 +242,11 @@ class FollowUp:
                 issue(notice)
         if lost := np.count_nonzero(np.isnan(sky["ra"])):
             warn("lost", f"{lost:,} of {n:,} clones strike a body by then; see impact_probability")
-        fields = search_fields(sky, float(side), _COVERAGE)
-        if len(fields) and fields["cumulative"][-1] < _COVERAGE * (1 - lost / n) - 1e-9:
+        fields = search_fields(sky, float(side))
+        if (covered := fields["probability"].sum()) < _LEAST_COVERAGE - lost / n:
             self._warn(
-                f"{len(fields):,} fields hold only {fields['cumulative'][-1]:.0%} of the clones. "
-                "Search sooner, or with a wider field"
+                f"the fields hold the body with a probability of only {covered:.0%}. Search "
+                "sooner, with a wider field, or draw more clones"
             )
         fields.meta.update(sky.meta, time=f"{time.isot} {time.scale.upper()}", width=str(width))
         return sky, fields
