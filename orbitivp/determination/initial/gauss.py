@@ -35,8 +35,8 @@ def gauss(three: Astrometry) -> Array:
         shares = plain + curved / r**3
         distances = np.linalg.lstsq(toward.T * shares, -shares @ observer, rcond=None)[0]
         if (distances > 0).all():
-            places = observer + distances[:, None] * toward
+            positions = observer + distances[:, None] * toward
             f, g = 1 - GM * times**2 / (2 * r**3), times - GM * times**3 / (6 * r**3)
-            velocity = (f[0] * places[2] - f[2] * places[0]) / (f[0] * g[2] - f[2] * g[0])
-            states.append([*places[1], *velocity])
+            velocity = (f[0] * positions[2] - f[2] * positions[0]) / (f[0] * g[2] - f[2] * g[0])
+            states.append([*positions[1], *velocity])
     return np.reshape(states, (-1, 6))

@@ -14,7 +14,7 @@ from orbitivp.determination.observations.optical import Astrometry
 from orbitivp.determination.observations.optical_model import GM
 from orbitivp.solar_system.timescales import Instant
 
-NEARNESS = 2  # the place of 1/z
+INVERSE_RANGE = 2  # the index of 1/z
 
 
 class Attributable(NamedTuple):
@@ -25,38 +25,38 @@ class Attributable(NamedTuple):
     axes: Array
 
     @classmethod
-    def at(cls, seen: Astrometry, row: int) -> "Attributable":
-        epoch = Instant(np.array(seen.jd1[row]), np.array(seen.jd2[row]))
-        return cls(epoch, seen.observer[row], seen.axes[row])
+    def at(cls, optical: Astrometry, row: int) -> "Attributable":
+        epoch = Instant(np.array(optical.jd1[row]), np.array(optical.jd2[row]))
+        return cls(epoch, optical.observer[row], optical.axes[row])
 
     def parameters(self, points: Array) -> Array:
         """The heliocentric states at the epoch, and the terms."""
         local = points[:, :6].copy()
-        local[:, NEARNESS] = 1
-        local /= points[:, NEARNESS, None]
+        local[:, INVERSE_RANGE] = 1
+        local /= points[:, INVERSE_RANGE, None]
         states = self.origin + (local.reshape(-1, 2, 3) @ self.axes).reshape(-1, 6)
         return np.hstack([states, points[:, 6:]])
 
     def points(self, parameters: Array) -> Array:
         """The inverse of `parameters`; NaN for a body behind the observer."""
         local = ((parameters[:, :6] - self.origin).reshape(-1, 2, 3) @ self.axes.T).reshape(-1, 6)
-        depth = np.where(local[:, NEARNESS] > 0, local[:, NEARNESS], np.nan)
-        local[:, NEARNESS] = 1
+        depth = np.where(local[:, INVERSE_RANGE] > 0, local[:, INVERSE_RANGE], np.nan)
+        local[:, INVERSE_RANGE] = 1
         return np.hstack([local / depth[:, None], parameters[:, 6:]])
 
     def jacobian(self, points: Array) -> Array:
         """The derivatives (m, k, k) of the parameters by the points."""
-        depth = 1 / points[:, NEARNESS, None]
+        depth = 1 / points[:, INVERSE_RANGE, None]
         jacobian = np.tile(np.eye(points.shape[1]), (len(points), 1, 1))
         jacobian[:, :3, :3] = jacobian[:, 3:6, 3:6] = self.axes.T * depth[..., None]
-        jacobian[:, :6, NEARNESS] = (self.origin - self.parameters(points)[:, :6]) * depth
+        jacobian[:, :6, INVERSE_RANGE] = (self.origin - self.parameters(points)[:, :6]) * depth
         return jacobian
 
     def scales(self, points: Array) -> Array:
         """Changes (m, 6) of the first six that would each make it quite another orbit."""
-        nearness, speed = points[:, NEARNESS], circular_speed(self.parameters(points))
+        inverse_range, speed = points[:, INVERSE_RANGE], circular_speed(self.parameters(points))
         one = np.ones(len(points))
-        return np.stack([one, one, nearness, *[nearness * speed] * 3], axis=-1)
+        return np.stack([one, one, inverse_range, *[inverse_range * speed] * 3], axis=-1)
 
 
 def circular_speed(parameters: Array) -> Array:

@@ -1,18 +1,18 @@
-"""Gauss and Newton's method with a trust region, for many trial orbits at once."""
+"""Differential correction of many trial orbits at once: Gauss-Newton with a trust region."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from orbitivp.arrays import Array
-from orbitivp.determination.least_squares.attributable import NEARNESS
+from orbitivp.determination.least_squares.attributable import INVERSE_RANGE
 from orbitivp.determination.least_squares.problem import Problem
 
-#: The chi-square at which an observation has half its weight, while outliers are not yet known.
-KNEE = 12.0
-#: A knee that no observation reaches, which leaves plain least squares.
-NO_KNEE = 1e30
-_WIDEST = 0.5  # the longest step, in units of `Problem.scales`
+#: The scale of Cauchy's loss: the chi-square at which an observation has half its weight.
+CAUCHY_SCALE = 12.0
+#: A scale that no observation reaches, so that the loss is that of plain least squares.
+QUADRATIC = 1e30
+_LONGEST_STEP = 0.5  # the longest step, in units of `Problem.scales`
 
 
 class Trials(NamedTuple):
@@ -22,7 +22,7 @@ class Trials(NamedTuple):
     cost: Array  # (m,)
     squares: Array  # (m, n), each observation's chi-square
     root: Array  # (m, k, k), which times its transpose is the covariance of the point
-    settled: Array  # (m,), whether a minimum was reached
+    converged: Array  # (m,), whether a minimum was reached
 
     def only(self, rows: Array | list[int]) -> "Trials":
         return Trials(*(part[rows] for part in self))
@@ -43,8 +43,8 @@ class Trials(NamedTuple):
         return self.only(kept)
 
 
-def excess(squares: Array, share: Array) -> Array:
-    """How far the median chi-square (..., n) lies above what the weights promise; at least 1."""
+def variance_factor(squares: Array, share: Array) -> Array:
+    """How far the median chi-square (..., n) lies above its expected value; at least 1."""
     order = np.argsort(squares, axis=-1)
     middle = (np.cumsum(share[order], axis=-1) < share.sum() / 2).sum(axis=-1, keepdims=True)
     median = np.take_along_axis(squares, np.take_along_axis(order, middle, -1), -1)[..., 0]
@@ -54,69 +54,73 @@ def excess(squares: Array, share: Array) -> Array:
 def correct(
     problem: Problem,
     points: Array,
-    knee: Array | float,
+    loss_scale: Array | float,
     *,
     rounds: int = 40,
     enough: float = 1e-2,
-    pinned: bool = False,
+    fixed_range: bool = False,
 ) -> Trials:
-    """Lower each point's cost, until a step promises less than `enough`.
+    """Lower each point's cost, until a step is expected to gain less than `enough`.
 
-    With `pinned` the distances stay as they are. The valleys are narrow and curved, so a step
-    that lands uphill gets one more to come down again before both are taken back.
+    With `fixed_range` the distances stay as they are. The valleys are narrow and curved, so a
+    step that raises the cost is followed by one more before both are undone.
     """
-    knees = np.broadcast_to(knee, len(points))
-    best = _survey(problem, points.copy(), knees, pinned)
-    here = _Survey(*(part.copy() for part in best))
-    radius, uphill = np.full(len(points), _WIDEST), np.zeros(len(points), bool)
-    stride = radius.copy()
+    loss_scales = np.broadcast_to(loss_scale, len(points))
+    best = _linearise(problem, points.copy(), loss_scales, fixed_range)
+    here = _Linearisation(*(part.copy() for part in best))
+    radius, uphill = np.full(len(points), _LONGEST_STEP), np.zeros(len(points), bool)
+    last_step = radius.copy()
     for _ in range(rounds):
-        rows = np.flatnonzero((best.promise > enough) & (radius > 1e-13))
+        rows = np.flatnonzero((best.expected_gain > enough) & (radius > 1e-13))
         if not len(rows):
             break
         step = np.clip(here.step[rows], -radius[rows, None], radius[rows, None])
-        stride[rows] = np.where(uphill[rows], stride[rows], abs(step).max(axis=-1))
+        last_step[rows] = np.where(uphill[rows], last_step[rows], abs(step).max(axis=-1))
         start = here.points[rows]
         moved = start + (here.axes[rows] @ step[..., None])[..., 0]
-        moved[:, NEARNESS] = np.maximum(moved[:, NEARNESS], start[:, NEARNESS] / 4)
-        new = _survey(problem, moved, knees[rows], pinned)
+        moved[:, INVERSE_RANGE] = np.maximum(moved[:, INVERSE_RANGE], start[:, INVERSE_RANGE] / 4)
+        new = _linearise(problem, moved, loss_scales[rows], fixed_range)
 
         better = new.cost < best.cost[rows]
         back = ~better & (uphill[rows] | np.isinf(new.cost))
         for kept, current, fresh in zip(best, here, new, strict=True):
             kept[rows[better]], current[rows] = fresh[better], fresh
             current[rows[back]] = kept[rows[back]]
-        radius[rows[better]] = np.minimum(2 * radius[rows[better]], _WIDEST)
-        radius[rows[back]] = stride[rows[back]] / 4
+        radius[rows[better]] = np.minimum(2 * radius[rows[better]], _LONGEST_STEP)
+        radius[rows[back]] = last_step[rows[back]] / 4
         uphill[rows] = ~better & ~back
-    root = best.axes / best.strength[:, None]
-    return Trials(best.points, best.cost, best.squares, root, best.promise < 1)
+    root = best.axes / best.singular_values[:, None]
+    return Trials(best.points, best.cost, best.squares, root, best.expected_gain < 1)
 
 
-class _Survey(NamedTuple):
+class _Linearisation(NamedTuple):
     """The cost at some points, and its principal axes there."""
 
     points: Array
     cost: Array
     squares: Array
     axes: Array  # (m, k, k), in columns
-    strength: Array  # (m, k), the sigmas that a unit step along each axis is worth
+    singular_values: Array  # (m, k), the sigmas that a unit step along each axis is worth
     step: Array  # (m, k), to the minimum along each axis
-    promise: Array  # (m,), by how much that should lower the cost
+    expected_gain: Array  # (m,), by how much that should lower the cost
 
 
-def _survey(problem: Problem, points: Array, knees: Array, pinned: bool) -> _Survey:
+def _linearise(
+    problem: Problem, points: Array, loss_scales: Array, fixed_range: bool
+) -> _Linearisation:
     squares, residuals, design = problem.whitened(problem.residuals(points))
-    weights = problem.seen.share / (1 + squares / knees[:, None])
+    weights = problem.share / (1 + squares / loss_scales[:, None])
     left, right = problem.equations(points, residuals, design, weights)
-    if pinned:
-        left[..., NEARNESS] = 0
-        left[:, 2 * len(problem.seen)], right[:, 2 * len(problem.seen)] = 0, 0
-        left[:, 2 * len(problem.seen), NEARNESS] = 1e3  # in place of the distance's restraint
-    outer, strength, inner = np.linalg.svd(left, full_matrices=False)
-    strength = np.maximum(strength, 1e-6)
+    if fixed_range:
+        left[..., INVERSE_RANGE] = 0
+        left[:, 2 * len(problem)], right[:, 2 * len(problem)] = 0, 0
+        left[:, 2 * len(problem), INVERSE_RANGE] = 1e3  # in place of the distance's prior
+    outer, singular_values, inner = np.linalg.svd(left, full_matrices=False)
+    singular_values = np.maximum(singular_values, 1e-6)
     pull = (right[:, None] @ outer)[:, 0]
     axes = problem.scales(points)[..., None] * np.swapaxes(inner, 1, 2)
-    cost = problem.cost(points, squares, knees)
-    promise = np.where(np.isfinite(cost), (pull**2).sum(axis=-1), np.nan)
-    return _Survey(points, cost, squares, axes, strength, pull / strength, promise)
+    cost = problem.cost(points, squares, loss_scales)
+    expected_gain = np.where(np.isfinite(cost), (pull**2).sum(axis=-1), np.nan)
+    return _Linearisation(
+        points, cost, squares, axes, singular_values, pull / singular_values, expected_gain
+    )

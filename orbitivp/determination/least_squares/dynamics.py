@@ -20,6 +20,10 @@ from orbitivp.solar_system.ephemeris import AU_DAY
 from orbitivp.solar_system.planes import Planes
 from orbitivp.solar_system.timescales import Instant
 
+#: In au/d2, far beyond the acceleration of any known body.
+ANY_ACCELERATION = 1e-4
+_ANY_DELAY = 300.0  # days
+
 
 @dataclass(frozen=True)
 class Dynamics:
@@ -28,11 +32,17 @@ class Dynamics:
     method: NBody | None = None
     law: Array | None = None  # the values of a NonGrav
     terms: tuple[str, ...] = ()  # those of them that are parameters
+    term_scale: float = ANY_ACCELERATION  # the sigma of the prior on A1, A2 and A3, in au/d2
 
     @property
     def columns(self) -> list[int]:
         """Where the terms lie in the law."""
         return [SOLVABLE.index(term) for term in self.terms]
+
+    @property
+    def term_scales(self) -> Array:
+        """The sigmas of the priors on the terms."""
+        return np.array([_ANY_DELAY if term == "DT" else self.term_scale for term in self.terms])
 
     def orbit(self, parameters: Array, epoch: Instant) -> OsculatingOrbit:
         """The orbits that parameters (..., k) stand for."""
@@ -43,7 +53,7 @@ class Dynamics:
         state = parameters[..., :6] * AU_DAY
         return new_orbit(OsculatingOrbit, Sun, Planes.EARTH_EQUATOR, state, epoch, traits=traits)
 
-    def fly(
+    def propagate(
         self, parameters: Array, epoch: Instant, instant: Instant, partials: bool
     ) -> tuple[Array, Array]:
         """States (m, n, 6) for parameters (m, k), and partials (m, n, 6, k), or (m, n, 6, 0)."""

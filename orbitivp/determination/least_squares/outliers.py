@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from orbitivp.arrays import Array
-from orbitivp.determination.least_squares.correction import excess
+from orbitivp.determination.least_squares.correction import variance_factor
 from orbitivp.determination.least_squares.problem import Problem
 from orbitivp.determination.observations.optical import Astrometry
 from orbitivp.determination.observations.optical_model import Residuals
@@ -19,50 +19,113 @@ REJECT, RECOVER = 12.0, 10.0
 FEWEST = 4
 _LINEAR = 0.01  # radians; no residual beyond this is recovered
 _MOST_ROUNDS = 50
-_BELIED = 4.0  # twice the stated error; by chance, three sound places show that once in 90 times
+_MANY = 50  # with no more rows than this, they are rejected one at a time
+# A chi-square for twice the stated error. Three sound rows show that by chance once in 90 times.
+_UNDERSTATED = 4.0
+_GROUP = 4  # the most rows of one station and night that are judged together
+# The share of groups that fail by chance (its least and its most), and the share in a cluster.
+_USUAL_FAILURES, _CLUSTER_FAILURES = (0.03, 0.1), 0.8
+_CLUSTER_ODDS = 30.0  # the likelihood ratio that makes a cluster, for each possible start
 
 
-def downweighted(seen: Astrometry, squares: Array) -> Astrometry:
-    """The same, with wider errors for a station whose chi-squares belie those that it states.
+def downweighted(optical: Astrometry, squares: Array) -> Astrometry:
+    """The same, with wider errors for a station whose residuals exceed the errors that it states.
 
-    Rejection alone would leave its luckier places with far too much weight. No error grows beyond
-    the modelled one, so a place that is plainly wrong is still rejected.
+    Rejection alone would leave its best rows with far too much weight. No error grows beyond
+    the modelled one, so a row that is plainly wrong is still rejected.
     """
-    room = np.maximum(seen.modelled**2 / np.linalg.eigvalsh(seen.noise)[:, 0], 1)
-    stated, factors = room > 1.001, np.ones(len(seen))
-    squares = squares / excess(squares, seen.share)
-    for station in np.unique(seen.station[stated]):
-        rows = stated & (seen.station == station)
-        if (factor := excess(squares[rows], seen.share[rows])) > _BELIED and rows.sum() > 2:
+    room = np.maximum(optical.modelled**2 / np.linalg.eigvalsh(optical.noise)[:, 0], 1)
+    stated, factors = room > 1.001, np.ones(len(optical))
+    squares = squares / variance_factor(squares, optical.share)
+    for station in np.unique(optical.station[stated]):
+        rows = stated & (optical.station == station)
+        if (
+            factor := variance_factor(squares[rows], optical.share[rows])
+        ) > _UNDERSTATED and rows.sum() > 2:
             factors[rows] = np.minimum(factor, room[rows])
-    return replace(seen, noise=seen.noise * factors[:, None, None]) if factors.max() > 1 else seen
+    return (
+        replace(optical, noise=optical.noise * factors[:, None, None])
+        if factors.max() > 1
+        else optical
+    )
 
 
 def screened(problem: Problem, point: Array, found: Residuals, used: Array) -> Array:
     """The observations to use, by linear theory about a point (1, k) that was fitted to `used`."""
     _, residuals, design = problem.whitened(found)
-    near = np.hypot(*found.residuals[0].T) < _LINEAR
+    left, right = problem.equations(point, residuals[:, :0], design[:, :0], np.empty((1, 0)))
     slopes = design[0] * problem.scales(point)
+    equations = np.concatenate([slopes, residuals[0, ..., None]], axis=-1)
+    priors = np.column_stack([left[0], right[0]])
+    return screened_linear(problem, equations, priors, is_linear(problem, found), used)
+
+
+def is_linear(problem: Problem, found: Residuals) -> Array:
+    """Which residuals of the first orbit are so small that linear theory holds for them."""
+    size = np.hypot(*found.residuals[0].T)
+    return np.where(np.arange(len(size)) < len(problem.optical), size < _LINEAR, np.isfinite(size))
+
+
+def screened_linear(
+    problem: Problem, equations: Array, priors: Array, eligible: Array, used: Array
+) -> Array:
+    """The rows to use in a linear model, starting from `used`. Only `eligible` ones are recovered.
+
+    The equations (n, 2, k + 1) and priors (j, k + 1) are in sigmas, with the residuals last.
+    """
+    size, count = equations.shape[-1] - 1, len(problem.optical)
+    priors = np.vstack([priors, 1e-6 * np.eye(size, size + 1)])
     for _ in range(_MOST_ROUNDS):
         share = np.zeros(len(used))
-        share[used] = problem.seen[used].share
-        left, right = problem.equations(point, residuals, design, share[None])
-        outer, strength, inner = np.linalg.svd(left[0], full_matrices=False)
-        reach = slopes @ (inner.T / np.maximum(strength, 1e-6))
-        spread = reach @ np.swapaxes(reach, 1, 2)  # the covariance of each computed place
-        misses = residuals[0] - reach @ (right[0] @ outer)
+        share[used] = problem.on(used).share
+        weighted = (equations * np.sqrt(share)[:, None, None])[used].reshape(-1, size + 1)
+        triangle = np.linalg.qr(np.vstack([weighted, priors]), mode="r")
+        gain = equations[..., :size].reshape(-1, size) @ np.linalg.inv(triangle[:size, :size])
+        gain = gain.reshape(-1, 2, size)
+        computed = gain @ np.swapaxes(gain, 1, 2)  # the covariance of each computed position
+        misses = equations[..., size] - gain @ triangle[:size, size]
 
-        # A place that was fitted has drawn the orbit towards it; one that was not has not.
-        variance = np.eye(2) * (1 + 1e-6) + np.where(used, -share, 1)[:, None, None] * spread
+        # A row that was fitted has drawn the orbit towards it; one that was not has not.
+        variance = np.eye(2) * (1 + 1e-6) + np.where(used, -share, 1)[:, None, None] * computed
         values, axes = np.linalg.eigh(variance)
         squares = ((misses[:, None] @ axes)[:, 0] ** 2 / np.maximum(values, 1e-6)).sum(axis=-1)
-        squares /= excess(squares[used], share[used])
+        squares /= variance_factor(squares[used], share[used])
 
         worst = squares[used].max()
         # An outlier spoils its neighbours' residuals, so only the worst go in each round.
-        bar = max(REJECT, worst / 2 if used.sum() > 50 else worst * (1 - 1e-9))
-        chosen = np.where(used, squares <= bar, near & (squares < RECOVER))
-        if (chosen == used).all() or chosen.sum() < FEWEST:
+        bar = max(REJECT, worst / 2 if used.sum() > _MANY else worst * (1 - 1e-9))
+        chosen = np.where(used, squares <= bar, eligible & (squares < RECOVER))
+        if (chosen == used).all() or chosen[:count].sum() < FEWEST:
             break
         used = chosen
     return used
+
+
+def rejected_cluster(optical: Astrometry, used: Array) -> slice | None:
+    """The run of observations in which rejections are too dense for chance, if there is one.
+
+    A station's rows of one night tend to fail together, so they are judged in groups. The run is
+    the one that is likeliest if most groups in it fail, rather than as few as in the whole arc.
+    """
+    order = np.argsort(optical.night, kind="stable")
+    position = np.arange(len(order)) - np.searchsorted(optical.night[order], optical.night[order])
+    group = np.empty(len(order), int)
+    group[order] = np.cumsum(position % _GROUP == 0) - 1
+    _, first, sizes = np.unique(group, return_index=True, return_counts=True)
+    in_time = np.argsort(first)
+    failed = (np.bincount(group, ~used) > sizes / 2)[in_time]
+
+    usual = np.clip(failed.mean(), *_USUAL_FAILURES)
+    odds = np.where(failed, _CLUSTER_FAILURES / usual, (1 - _CLUSTER_FAILURES) / (1 - usual))
+    total = np.append(0, np.cumsum(np.log(odds)))
+    stop = int((total - np.minimum.accumulate(total)).argmax())
+    start = int(total[: stop + 1].argmin())
+    if total[stop] - total[start] > np.log(_CLUSTER_ODDS * len(failed)):
+        rows = np.flatnonzero(np.isin(group, in_time[start:stop]))
+        return slice(rows[0], rows[-1] + 1)
+
+    # A forecast rests on the last observations, so there a single night matters.
+    last = np.flatnonzero(used)[-1]
+    if len(used) - last > 2 and optical.days[-1] - optical.days[last] > 0.5:
+        return slice(last + 1, len(used))
+    return None

@@ -1,0 +1,1 @@
+"""The choice of force model: outgassing of comets, and the small forces on asteroids."""
