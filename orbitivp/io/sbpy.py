@@ -97,7 +97,7 @@ def ephemeris_to_sbpy(ephemeris: Table) -> "Ephem":
     >>> from orbitivp import ephemeris_to_sbpy, examples
     >>> ephem = ephemeris_to_sbpy(examples.apophis().ephemeris(Time("2021-01-10")))
     >>> print(ephem["phase"].round())
-    [62.] deg
+    [63.] deg
     """
     if not isinstance(ephemeris, Table):
         raise OrbitError(

@@ -9,7 +9,8 @@ from orbitivp.errors import OrbitError
 from orbitivp.orbit.checks import KM_S, common_shape, vectors
 from orbitivp.orbit.osculating import AnyOrbit
 from orbitivp.orbit.value import epoch_as_given, evolve, raw
-from orbitivp.propagation.motion import as_times, propagate
+from orbitivp.propagation.motion import propagate
+from orbitivp.propagation.spans import as_times
 
 
 def after_each_impulse(orbit: AnyOrbit, maneuver: Any, method: Any) -> list[AnyOrbit]:

@@ -2,7 +2,6 @@
 
 import warnings
 from importlib import import_module
-from types import SimpleNamespace
 
 import astropy.units as u
 import matplotlib.pyplot as plt
@@ -10,23 +9,10 @@ import numpy as np
 import pytest
 
 import orbitivp
-from orbitivp import Orbit, OrbitError, Planes, Sun
-from orbitivp.orbit.poliastro import package_for
+from orbitivp import Orbit, Planes, Sun
 from tests.samples import EPOCH, KM_S, conic, gap
 
 pytestmark = pytest.mark.compiled
-
-
-@pytest.fixture(scope="module")
-def peer():
-    try:
-        name = package_for(None)
-    except OrbitError as error:
-        pytest.skip(str(error))
-    modules = ["bodies", "ephem", "frames", "maneuver", "plotting", "twobody", "twobody.sampling"]
-    modules += ["warnings"]
-    names = {k: v for m in modules for k, v in vars(import_module(f"{name}.{m}")).items()}
-    return SimpleNamespace(package=name, **names)
 
 
 def plotter(peer, dimensions):

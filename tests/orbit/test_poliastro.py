@@ -2,7 +2,6 @@
 
 import inspect
 import sys
-from importlib import import_module
 from types import SimpleNamespace
 
 import astropy.units as u
@@ -13,24 +12,14 @@ from astropy.time import Time, TimeDelta
 
 import orbitivp
 from orbitivp import Kepler, Orbit, OrbitError, OrbitWarning, Planes, Sun, anomalies, compare
-from orbitivp.orbit.poliastro import package_for
 from tests.conics import KM_S, conics, exact, ison, misfit
 
 ELEMENTS = ["r", "v", "a", "p", "r_p", "r_a", "ecc", "inc", "raan", "argp", "nu", "n", "period"]
 ELEMENTS += ["energy", "e_vec", "h_vec", "h_mag", "arglat", "t_p"]
 METHODS = ["from_vectors", "from_classical", "from_coords", "rv", "classical", "change_plane"]
 METHODS += ["get_frame", "represent_as", "sample", "time_to_anomaly", "propagate_to_anomaly"]
-
-
-@pytest.fixture(scope="module")
-def peer():
-    try:
-        name = package_for(None)
-    except OrbitError as error:
-        pytest.skip(str(error))
-    modules = ["bodies", "frames", "twobody", "twobody.angles", "twobody.propagation"]
-    names = {k: v for m in modules for k, v in vars(import_module(f"{name}.{m}")).items()}
-    return SimpleNamespace(**names)
+METHODS += ["pqw", "circular", "parabolic", "from_equinoctial", "from_ephem", "synchronous"]
+METHODS += ["stationary", "change_attractor", "apply_maneuver", "elevation"]
 
 
 def script(library, Sun, Earth):

@@ -44,7 +44,7 @@ def run(args: Namespace) -> None:
     start, stop = times.interval(args, orbit)
     search = type(orbit).periapsis_passages
     if not args.perihelia:
-        search = partial(_approaches, bodies=args.bodies, within=within)  # type: ignore[assignment]
+        search = partial(_approaches, bodies=args.bodies, within=within)
     rows = partial(search, start=start, stop=stop, method=methods.read(args))
     searches.run(args, orbit, rows, _BRIEF + _B_PLANE if args.b_plane else _BRIEF)
 
