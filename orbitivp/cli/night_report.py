@@ -59,7 +59,7 @@ def limits(table: QTable, searched: int, brighter: float | None) -> str:
     bright = "" if brighter is None else f" and brighter than magnitude {brighter:g}"
     return (
         f"{len(table):,} of {searched:,} bodies: above {table.meta['altitude_deg']:g} deg{bright}, "
-        f"with the Sun below {table.meta['sun_altitude_deg']:g} deg"
+        f"with the Sun below {table.meta['sun_altitude_deg']:.3g} deg"
     )
 
 

@@ -187,6 +187,10 @@ def readable(table: "QTable", method: Any) -> "QTable":
     table.meta["title"] = f"seen from {table.meta['observer']}, by {method!r}"
     if "refraction" in table.meta:
         table.meta["title"] += f", with refraction at {table.meta['refraction']}"
+    if "altitude_deg" in table.meta:
+        table.meta["title"] += f", above {table.meta['altitude_deg']:g} deg"
+    if "sun_altitude_deg" in table.meta:
+        table.meta["title"] += f", with the Sun below {table.meta['sun_altitude_deg']:.3g} deg"
     formats = _FORMATS | _OTHER_FORMATS
     for name in table.colnames:
         if name in ("ra", "dec", "ra_app", "dec_app"):

@@ -32,7 +32,8 @@ def render(
     names = [name for name in brief or table.colnames if name in table.colnames]
     title, notes = [str(table.meta.get("title", ""))], []
     for key in _KEYS:
-        if key in names[:-1] and len(table) > (key != "name") and _is_constant(table[key]):
+        fewest = 1 if key == "name" else 2  # rows
+        if key in names[:-1] and len(table) >= fewest and _is_constant(table[key]):
             names.remove(key)
             ((_, unit, (text,), _),) = cells(table[:1], [key])
             if key == "name":
@@ -99,7 +100,7 @@ def _across(columns: list[Cells]) -> str:
     padded = []
     for column in columns:
         size, align = _width([column]), str.rjust if column.numeric else str.ljust
-        texts = [column.name, *[column.unit] * with_units, "-" * size, *column.texts]
+        texts = [column.name, *([column.unit] if with_units else []), "-" * size, *column.texts]
         padded.append([align(text, size) for text in texts])
     return "\n".join(_GAP.join(row).rstrip() for row in zip(*padded, strict=True))
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 import orbitivp
 from orbitivp import Kepler, Orbit, OrbitError, examples
-from orbitivp.io.formats.horizons import read_rows
+from orbitivp.io.formats.jpl.horizons import read_rows
 from tests.cli.running import refusal, run, table
 from tests.sky.making import EPOCH, asteroid
 

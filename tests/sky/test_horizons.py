@@ -8,7 +8,7 @@ from astropy.table import Table
 from astropy.time import Time
 
 from orbitivp import Kepler, NBody, Orbit, OrbitWarning, Planes, Sun, anomalies
-from orbitivp.io.formats.horizons import read_rows
+from orbitivp.io.formats.jpl.horizons import read_rows
 from tests.sky.making import apart
 
 pytestmark = pytest.mark.compiled
@@ -28,7 +28,7 @@ def paired(request, shared):
     part, day = np.modf(np.array(rows["mjd_utc"]))
     times = Time(day, format="mjd", scale="utc") + part * 86400 * u.s
     orbits = orbits.replace(magnitudes={"H": rows["H"], "G": rows["G"]})
-    return orbits.ephemeris(times, rows["observatory_code"], request.param), rows
+    return orbits.ephemeris(times, rows["observatory_code"], request.param, columns="all"), rows
 
 
 @pytest.mark.parametrize(
@@ -37,10 +37,11 @@ def paired(request, shared):
         (("ra", "dec"), ("RA", "DEC"), 0.05 * u.mas),  # the file's times are rounded
         (("ra_app", "dec_app"), ("RA_app", "DEC_app"), 0.06 * u.arcsec),
         (("ecl_lon_app", "ecl_lat_app"), ("ObsEclLon", "ObsEclLat"), 0.09 * u.arcsec),
+        (("gal_lon", "gal_lat"), ("GlxLon", "GlxLat"), 0.012 * u.arcsec),
         (("az", "alt"), ("AZ", "EL"), 0.6 * u.arcsec),
     ],
 )
-def test_places_row_by_row(paired, ours, theirs, limit):
+def test_positions_row_by_row(paired, ours, theirs, limit):
     table, rows = paired
     assert apart(*(table[k] for k in ours), *(rows[k].data for k in theirs)).max() < limit
 
@@ -64,6 +65,40 @@ def test_measures_row_by_row(paired, ours, theirs, limit):
     assert abs(table[ours] - np.array(rows[theirs]) * table[ours].unit).max() < limit
 
 
+@pytest.mark.parametrize(
+    ("ours", "theirs", "limit"),
+    [
+        ("antisolar_pa", "sunTargetPA", 0.00051),  # half of Horizons' last digit
+        ("antivelocity_pa", "velocityPA", 0.00051),
+        ("plane_angle", "OrbPlaneAng", 1e-5),
+        ("true_anomaly", "true_anom", 1e-4),
+        ("hour_angle", "hour_angle", 1 / 3600),
+    ],
+)
+def test_angles_row_by_row(paired, ours, theirs, limit):
+    table, rows = paired
+    difference = (table[ours] - np.array(rows[theirs]) * table[ours].unit).to_value(u.deg)
+    assert abs(difference).max() < limit
+
+
+def test_constellation_moon_and_total_motion(paired):
+    table, rows = paired
+    assert list(table["constellation"]) == list(rows["constellation"])
+    assert abs(table["moon_illumination"] - rows["lunar_illum"] / 100).max() < 3e-5
+    motion = np.hypot(rows["RA_rate"], rows["DEC_rate"])
+    assert abs(table["sky_motion"].to_value(u.arcsec / u.h) - motion).max() < 0.001
+
+
+def test_the_error_of_the_range_from_jpls_covariance(shared):
+    """Horizons gives three sigma, from the same solution of Eros."""
+    rows = Table.read(shared / "data" / "horizons" / "adam_ephemeris.csv")
+    rows = rows[rows["targetname"] == "433 Eros (A898 PA)"][::15]
+    eros = Orbit.read(shared / "data" / "sbdb" / "433.json")
+    times = Time(rows["mjd_utc"], format="mjd", scale="utc")
+    table = eros.ephemeris(times, rows["observatory_code"], columns="delta_error")
+    assert np.allclose(3 * table["delta_error"].to_value(u.km), rows["r_3sigma"], 0.002, 0)
+
+
 def test_magnitude_and_airmass(paired):
     table, rows = paired
     precise, up = rows["alpha"] < 120, rows["EL"] > 5  # Horizons rounds crescents to whole numbers
@@ -85,7 +120,7 @@ def test_magnitude_and_airmass(paired):
 def test_tables_from_their_headers(shared, file, ra_digit, dec_digit):
     path = shared / "data" / "horizons" / file
     rows = read_rows(path)
-    table = Orbit.read(path).ephemeris(rows["time"])
+    table = Orbit.read(path).ephemeris(rows["time"], columns="all")
     limits = [
         ("ra", "ra", 0.55 * ra_digit),
         ("dec", "dec", 0.55 * dec_digit),
@@ -94,6 +129,10 @@ def test_tables_from_their_headers(shared, file, ra_digit, dec_digit):
         ("dec_rate", "d(DEC)/dt", 1e-4),
         ("elongation", "S-O-T", 0.55e-4),
         ("phase_angle", "S-T-O", 0.55e-4),
+        ("antisolar_pa", "PsAng", 0.55e-3),
+        ("antivelocity_pa", "PsAMV", 0.55e-3),
+        ("plane_angle", "PlAng", 1e-5),
+        ("sky_motion_pa", "Sky_mot_PA", 1e-5),
         ("mag", "APmag" if "APmag" in rows.colnames else "T-mag", 0.002),
     ]
     for ours, theirs, limit in limits:
