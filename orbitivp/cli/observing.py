@@ -31,6 +31,7 @@ _FORMATS = {
     **dict.fromkeys(("hour_angle", "gal_lon", "gal_lat"), ".3f"),
 }
 _OTHER_FORMATS = {"separation": ".4f", "best_alt": ".0f"}
+_OTHER_FORMATS |= dict.fromkeys(("x", "y", "trail", "n_sigma"), ".1f")
 
 
 def add_observer(

@@ -101,7 +101,7 @@ def _recorded(meta: dict[str, object]) -> Observer | None:
 def _in_gcrs(
     ra: u.Quantity, dec: u.Quantity, delta: u.Quantity, time: "Time", observer: Observer
 ) -> object:
-    from astropy.coordinates import GCRS, CartesianRepresentation
+    from astropy.coordinates import GCRS, CartesianRepresentation, SphericalRepresentation
 
     sky = LocalSky(to_instant(time, "the column 'time'"), observer, NBody())
     position = erfa.ufunc.s2p(ra.to_value(u.rad), dec.to_value(u.rad), delta.to_value(u.km))
@@ -110,7 +110,7 @@ def _in_gcrs(
     geocentric = sky.observer_state - sky.state_of(Earth)
     return GCRS(
         CartesianRepresentation(direction * delta[..., None], xyz_axis=-1).represent_as(
-            GCRS.default_representation
+            SphericalRepresentation
         ),
         obstime=time,
         obsgeoloc=CartesianRepresentation(geocentric[..., :3] * u.km, xyz_axis=-1),

@@ -9,6 +9,7 @@ import numpy as np
 from astropy.table import QTable
 from astropy.time import Time
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
 from orbitivp.orbit.checks import common_shape
 from orbitivp.orbit.sizes import require_memory
@@ -58,19 +59,21 @@ def ephemeris(
         cells = [_cells(name, view, times) for name in names]
     report_losses(orbit, view.losses, "Such a body keeps its rows, with NaN for its position.")
     warn_if_stale(view)
-    _warn_if_off_centre(view)
+    warn_if_off_centre(observer, view.seen.distance, view.index)
     meta = {"observer": observer.label}
     if air is not None:
         meta["refraction"] = str(air)
     return QTable(cells, names=names, copy=False, meta=meta)
 
 
-def _warn_if_off_centre(view: View) -> None:
-    """DE440 has an outer planet only together with its moons, which matters from close by."""
-    observer = view.observer
+def warn_if_off_centre(observer: Observer, distance: Array, index: Array) -> None:
+    """DE440 has an outer planet only together with its moons, which matters from close by.
+
+    `distance` is in km, and `index` names the body of each distance.
+    """
     if not observer.offset:
         return
-    parallax = observer.offset / view.seen.distance / erfa.DAS2R
+    parallax = observer.offset / distance / erfa.DAS2R
     if (close := parallax > _LARGEST_PARALLAX).any():
         warn(
             "approximate-centre",
@@ -78,7 +81,7 @@ def _warn_if_off_centre(view: View) -> None:
             f"{observer.offset:,.0f} km from the planet's centre, which shifts a body by up to "
             f"{np.nanmax(parallax):,.0f} arcsec. For the centre itself, give the SPK file of the "
             "planet's moons as the observer.",
-            np.unique(view.index[close]),
+            np.unique(np.broadcast_to(index, close.shape)[close]),
         )
 
 

@@ -51,7 +51,7 @@ FORMS = (
 def looks_like_coordinates(text: str) -> bool:
     """Whether text was meant as coordinates, even if they can't be read."""
     words = re.findall(r"[a-z]{2,}", text.lower())
-    known = r"deg|km|ft|lat\w*|lon\w*|height|north|south|east|west|s[nsew]"
+    known = r"deg|km|ft|lat\w*|lon\w*|height|north|south|east|west|[dms][nsew]"
     return len(re.findall(_UNSIGNED, text)) > 1 and all(re.fullmatch(known, w) for w in words)
 
 

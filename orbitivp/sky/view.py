@@ -184,10 +184,11 @@ class View(LocalSky):
         """The observer's angle from the orbit's plane in degrees, as seen from the body.
 
         As in Horizons, the plane is that of the barycentric state, and the angle is positive on
-        the side of the angular momentum.
+        the side of the ICRF's north pole.
         """
         pole = np.cross(self.seen.position + self.observer_state[..., :3], self.seen.velocity)
-        return angles.separation(pole, self.seen.position) - 90
+        northern = np.where(pole[..., 2:] < 0, -pole, pole)
+        return angles.separation(northern, self.seen.position) - 90
 
     @property
     def true_anomaly(self) -> Array:

@@ -72,7 +72,7 @@ def test_a_terminal_gets_the_sun_and_the_moon_in_local_time(monkeypatch):
     ("site", "phrases"),
     [
         ("89S,0E", ["Sun  ", "never sets", "stays above -6", "0 of 5 bodies", "(no rows)"]),
-        ("90N,0E", ["never rises", "stays below -6", "stays above -12"]),
+        ("90N,0E", ["never rises", "begins 03:2", "stays above -12"]),
     ],
 )
 def test_the_poles(site, phrases):

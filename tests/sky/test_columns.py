@@ -17,7 +17,7 @@ from tests.sky.making import EPOCH, apart, asteroid, near
 
 KEPLER = Kepler()
 SITE = EarthLocation(-70.7, -30.2, 2700)
-TIMES = EPOCH.utc + np.arange(0, 24, 2) * u.h
+TIMES = EPOCH.utc + np.arange(24) * u.h
 
 
 @pytest.fixture(autouse=True)
@@ -70,11 +70,16 @@ def test_refraction_is_astropys_above_fifteen_degrees():
     )
     weather = {"pressure": pressure, "temperature": 4.85 * u.deg_C, "obswl": 0.55 * u.um}
     high, stars = table["alt"] > 15 * u.deg, to_skycoord(airless)
-    horizontal, equatorial = stars.transform_to(AltAz(**weather)), stars.transform_to(HADec(**weather))
+    horizontal, equatorial = (
+        stars.transform_to(AltAz(**weather)),
+        stars.transform_to(HADec(**weather)),
+    )
     assert high.sum() >= 4
     assert apart(table["az"], table["alt"], horizontal.az, horizontal.alt)[high].max() < 50 * u.mas
     assert abs(table["hour_angle"] - equatorial.ha)[high].max() < 50 * u.mas
-    vacuum = horizontal.frame.replicate(pressure=0 * u.hPa).transform_to(TETE(obstime=TIMES, location=SITE))
+    vacuum = horizontal.frame.replicate(pressure=0 * u.hPa).transform_to(
+        TETE(obstime=TIMES, location=SITE)
+    )
     assert apart(table["ra_app"], table["dec_app"], vacuum.ra, vacuum.dec)[high].max() < 50 * u.mas
     for name in ("ra", "dec", "sun_alt", "ra_rate", "gal_lat"):
         assert np.array_equal(table[name], airless[name])
@@ -91,7 +96,9 @@ def test_refraction_near_the_horizon_is_skyfields():
 
 
 def test_the_standard_atmosphere_thins_with_height():
-    assert asteroid().ephemeris(EPOCH, "568", KEPLER, refraction=True).meta["refraction"][:2] == "61"
+    assert (
+        asteroid().ephemeris(EPOCH, "568", KEPLER, refraction=True).meta["refraction"][:2] == "61"
+    )
 
 
 @pytest.mark.parametrize(
@@ -142,7 +149,9 @@ def test_a_skycoord_from_a_saved_table(tmp_path):
 def test_what_a_skycoord_needs():
     table = asteroid().ephemeris(TIMES[:2], ["568", "X05"], KEPLER)
     assert to_skycoord(table).location is None
-    assert abs(to_skycoord(table, observer=["568", "X05"]).altaz.alt - table["alt"]).max() < u.arcsec
+    assert (
+        abs(to_skycoord(table, observer=["568", "X05"]).altaz.alt - table["alt"]).max() < 1 * u.arcsec
+    )
     with pytest.raises(OrbitError, match="pass observer="):
         to_skycoord(table, distance=True)
     with pytest.raises(OrbitError, match="the column 'delta'"):

@@ -76,7 +76,7 @@ def test_any_site_in_letters_in_signs_and_from_its_label(lon, lat, height):
     ],
 )
 def test_doubtful_coordinates_are_refused(text):
-    with pytest.raises(OrbitError, match="can't read .* as a site"):
+    with pytest.raises(OrbitError, match=r"can't read .* as a site"):
         as_observer(text)
 
 
@@ -129,11 +129,15 @@ def test_mars_by_each_of_its_names(observer):
         asteroid().ephemeris(EPOCH, where, KEPLER)
         for where in (observer, near("mars", [0.0, 0, 0], [0.0, 0, 0]))
     )
-    assert apart(ours["ra_app"], ours["dec_app"], theirs["ra_app"], theirs["dec_app"]) < 1e-3 * u.mas
+    assert (
+        apart(ours["ra_app"], ours["dec_app"], theirs["ra_app"], theirs["dec_app"]) < 1e-3 * u.mas
+    )
     assert ours.meta["observer"].startswith("Mars")
 
 
-@pytest.mark.parametrize(("observer", "absent"), [("@301", "moon_separation"), ("sun", "elongation")])
+@pytest.mark.parametrize(
+    ("observer", "absent"), [("@301", "moon_separation"), ("sun", "elongation")]
+)
 def test_from_the_moon_or_the_sun_every_column_has_a_value(observer, absent):
     table = asteroid().ephemeris(EPOCH, observer, KEPLER, columns="all")
     assert absent not in table.colnames
@@ -145,7 +149,7 @@ def test_from_the_moon_or_the_sun_every_column_has_a_value(observer, absent):
 
 def test_jupiters_centre_is_approximate_from_close_by():
     close = near("jupiter", [5e6, 0, 0], [0, 5.0, 0])
-    with pytest.warns(OrbitWarning, match="barycentre of Jupiter and its moons.* 9 arcsec"):
+    with pytest.warns(OrbitWarning, match=r"barycentre of Jupiter and its moons.* 9 arcsec"):
         close.ephemeris(EPOCH, "@599", KEPLER)
     close.ephemeris(EPOCH, "@5", KEPLER)
     asteroid().ephemeris(EPOCH, "jupiter", KEPLER)
@@ -168,8 +172,10 @@ def test_positions_from_space_are_spices(shared, observer):
     where = {"JWST": craft, "MARS BARYCENTER": "mars", "MOON": "moon"}[observer]
     (row,) = Orbit.from_spk(isis, time).ephemeris(time, where)
     with spiceypy.KernelPool(kernels):
-        vector, _ = spiceypy.spkpos("20000042", (time.jd - erfa.DJ00) * 86400, "J2000", "CN", observer)
+        vector, _ = spiceypy.spkpos(
+            "20000042", (time.jd - erfa.DJ00) * 86400, "J2000", "CN", observer
+        )
     assert apart(row["ra"], row["dec"], *(erfa.c2s(vector) * u.rad)) < 0.1 * u.mas
     assert abs(row["delta"] - np.linalg.norm(vector) * u.km) < 0.1 * u.km
-    with pytest.raises(OrbitError, match="outside .*jwst.*from 20"):
+    with pytest.raises(OrbitError, match=r"outside .*jwst.*from 20"):
         asteroid().ephemeris(Time("2035-01-01", scale="tdb"), craft, KEPLER)

@@ -50,9 +50,12 @@ def assert_like_an_ephemeris(orbit, date, lon, lat, altitude, sun, method, step=
     assert abs(row["observable"].to_value(u.s) - good.sum() * step) <= max(edges / 2, 1) * step
     if good.any():
         first, last = (seconds(row[f"observable_{end}"], midnight) for end in ("start", "stop"))
-        assert first <= offsets[good][0] and offsets[good][-1] <= last
+        assert first <= offsets[good][0]
+        assert last >= offsets[good][-1]
     for name, sign in (("rise", 1), ("set", -1)):
-        sampled = offsets[:-1][(sign * (alt[:-1] - altitude) < 0) & (sign * (alt[1:] - altitude) > 0)]
+        sampled = offsets[:-1][
+            (sign * (alt[:-1] - altitude) < 0) & (sign * (alt[1:] - altitude) > 0)
+        ]
         found = seconds(row[name], midnight)
         if sampled.size:
             assert abs(found) <= abs(sampled + step / 2).min() + step / 2
@@ -106,7 +109,7 @@ def test_an_impactor_is_observable_until_it_strikes(date):
     """It strikes after midnight at one longitude, and before midnight at the other."""
     rock, lon = near("earth", [-1e5, 0, 5e4], [8.0, 0, -4]), -80 if date < "2021-03-04" else 179
     row = assert_like_an_ephemeris(rock, date, lon, 30, -80, 90, NBody())
-    (impact,) = rock.impacts(EPOCH + 1 * u.d, altitude=0 * u.km)
+    (impact,) = rock.impacts(EPOCH, EPOCH + 1 * u.d, altitude=0 * u.km)
     assert abs(row["observable_stop"] - impact["time"]) < 3 * u.s
     with pytest.warns(OrbitWarning, match="hits the Earth") as told:
         table = rock.visibility(START - 2 * u.d, START + 4 * u.d, "568")
@@ -141,7 +144,7 @@ def test_a_year_has_a_row_for_each_night_whatever_shares_the_batch():
     table = orbits.visibility(start, Time("2022-01-01"), "69.6N,18.9E")
     assert table["index"].tolist() == [0] * 365 + [1] * 365
     assert (table["night"][0], table["night"][-1]) == ("2021-01-01", "2021-12-31")
-    assert not table["observable"][140:200].any()
+    assert not table["observable"][140:200].value.any()
     (alone,) = orbits[1].visibility(start + 40 * u.d, start + 41 * u.d, "69.6N,18.9E")
     assert abs(alone["transit"] - table["transit"][405]) < 1 * u.ms
     assert len(orbits[:0].visibility(start, start, "568")) == 0
@@ -151,7 +154,8 @@ def test_times_through_a_leap_second_and_in_other_scales():
     start = Time("2016-12-31")
     orbit = asteroid(epoch=start)
     utc, tt = (
-        orbit.visibility(t, t + 2 * u.d, "000", method=KEPLER) for t in (start - 1 * u.h, start.tt - 1 * u.h)
+        orbit.visibility(t, t + 2 * u.d, "000", method=KEPLER)
+        for t in (start - 1 * u.h, start.tt - 1 * u.h)
     )
     assert (utc["rise"].scale, tt["rise"].scale) == ("utc", "tt")
     for name in ("rise", "transit", "set", "dawn"):
@@ -163,7 +167,10 @@ def test_refraction_and_the_default_site():
         (row,) = asteroid().visibility(START, START, method=KEPLER, refraction=True)
     seen = asteroid().ephemeris(row["rise"], "48.1N,11.6E", KEPLER, refraction=True)
     assert abs(seen["alt"]) < 1 * u.arcsec
-    with conf.set_temp("site", "nowhere at all"), pytest.raises(OrbitError, match="default site in"):
+    with (
+        conf.set_temp("site", "nowhere at all"),
+        pytest.raises(OrbitError, match="default site in"),
+    ):
         asteroid().visibility(START, START)
 
 

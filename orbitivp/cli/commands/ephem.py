@@ -114,7 +114,9 @@ def _draw(args: Namespace, orbit: "Orbit", when: Any, observer: Any, method: Any
 
     columns = [*_POSITION, "index", *(["alt", "sun_alt"] if args.plot_altitude else [])]
     with held_warnings():  # they came with the table
-        table = orbit.ravel()[:, None].ephemeris(when, observer, method, columns=columns, refraction=args.refraction)
+        table = orbit.ravel()[:, None].ephemeris(
+            when, observer, method, columns=columns, refraction=args.refraction
+        )
     for path, plot in ((args.plot, plot_track), (args.plot_altitude, plot_altitude)):
         if path:
             figures.save(plot(table, figures.axes()), path, args.overwrite)

@@ -18,6 +18,7 @@ from orbitivp.sky.visibility.tracks import Motion, Track
 COARSE_GRID = np.linspace(-HALF_DAY, HALF_DAY, 9)
 FINE_GRID = np.linspace(-HALF_DAY, HALF_DAY, 289)
 TOLERANCE = 0.05  # s; the last correction of a root
+_LOCAL = 300.0  # s; a small correction proves nothing if it comes from a longer chord
 _SECANT_STEPS = 10  # after these, only bisection is used
 _BISECTIONS = 21  # enough to reduce a day to the tolerance
 
@@ -131,7 +132,8 @@ def find_roots(
         inside = (trial >= low) & (trial <= high) & (step < _SECANT_STEPS)
         trial = np.where(inside, trial, (low + high) / 2)
         roots[active] = trial
-        if step and not (going := abs(trial - new) > TOLERANCE).all():
+        going = (abs(trial - new) > TOLERANCE) | ((abs(new - old) > _LOCAL) & (at_new != 0))
+        if not going.all():
             active, trial, low, high, new, at_new, starts_positive = (
                 part[going] for part in (active, trial, low, high, new, at_new, starts_positive)
             )
