@@ -1,7 +1,5 @@
 """An observer's sky without any small body: its frames, the Sun and the Moon."""
 
-from functools import cached_property
-
 import erfa
 import numpy as np
 
@@ -10,6 +8,7 @@ from orbitivp.kernels.light_time import LIGHT
 from orbitivp.propagation.method import Method
 from orbitivp.sky import angles
 from orbitivp.sky.apparent import aberrated
+from orbitivp.sky.lazy import cached
 from orbitivp.sky.observers import Observer, planets_for
 from orbitivp.sky.sites import geodetic
 from orbitivp.solar_system.bodies import Body, Moon, Sun
@@ -61,17 +60,17 @@ class LocalSky:
         sunward = aberrated(angles.unit((self.state_of(Sun) - moon)[..., :3]), moon[..., 3:])
         return (1 - dot(sunward, self.direction_of(Moon))) / 2
 
-    @cached_property
+    @cached
     def equator(self) -> Array:
         """Matrices to the true equator and equinox of date."""
         return equator_of_date(self.instant)
 
-    @cached_property
+    @cached
     def terrestrial(self) -> Array:
         """Matrices to the ITRS, which turns with the Earth."""
         return earth_rotation(self.instant)
 
-    @cached_property
+    @cached
     def horizon(self) -> Array:
         """Matrices whose rows point north, east and up."""
         lon, lat, _ = geodetic(self.observer.site)

@@ -1,7 +1,5 @@
 """The geometry of bodies in an observer's sky. Each part is worked out when first needed."""
 
-from functools import cached_property
-
 import erfa
 import numpy as np
 
@@ -12,6 +10,7 @@ from orbitivp.propagation.method import Method, Target, Trajectory, states_at, s
 from orbitivp.sky import angles
 from orbitivp.sky.apparent import aberrated, apparent
 from orbitivp.sky.ellipse import Ellipse, ellipse, range_error
+from orbitivp.sky.lazy import cached
 from orbitivp.sky.light_time import Emission, emission
 from orbitivp.sky.local_sky import LocalSky
 from orbitivp.sky.observers import Observer
@@ -73,13 +72,13 @@ class View(LocalSky):
         """Each body's index in the flattened orbit."""
         return np.broadcast_to(np.arange(self.orbit.size).reshape(self.orbit.shape), self.shape)
 
-    @cached_property
+    @cached
     def direction(self) -> Array:
         """The apparent direction, without refraction."""
         from_sun = self.observer_state - self.state_of(Sun) * (1, 1, 1, 0, 0, 0)
         return apparent(self.seen.position, from_sun)
 
-    @cached_property
+    @cached
     def altitude(self) -> Array:
         """In degrees, without refraction."""
         return angles.latitude(self.horizontal(self.direction))
@@ -88,7 +87,7 @@ class View(LocalSky):
         """An altitude in degrees, as it appears through the view's `air`."""
         return altitude if self.air is None else self.air.raised(altitude)
 
-    @cached_property
+    @cached
     def observed(self) -> Array:
         """The apparent direction through the view's `air`."""
         if self.air is None:
@@ -97,17 +96,17 @@ class View(LocalSky):
         raised = erfa.ufunc.s2c(np.radians(azimuth), np.radians(self.refracted(self.altitude)))
         return erfa.ufunc.trxp(self.horizon, raised)
 
-    @cached_property
+    @cached
     def equatorial(self) -> Array:
         """The `observed` direction on the true equator and equinox of date."""
         return erfa.ufunc.rxp(self.equator, self.observed)
 
-    @cached_property
+    @cached
     def ecliptic(self) -> Array:
         """The apparent direction on the ecliptic and true equinox of date."""
         return erfa.ufunc.rxp(ecliptic_of_date(self.instant), self.direction)
 
-    @cached_property
+    @cached
     def galactic(self) -> Array:
         """The apparent direction on galactic axes, as Horizons has it."""
         return erfa.ufunc.rxp(angles.GALACTIC, self.direction)
@@ -118,7 +117,7 @@ class View(LocalSky):
         fixed = erfa.ufunc.rxp(self.terrestrial, self.observed)
         return (angles.longitude(self.observer.site) - angles.longitude(fixed) + 180) % 360 - 180
 
-    @cached_property
+    @cached
     def velocity(self) -> Array:
         """The body's velocity on emission less the observer's on reception."""
         return self.seen.velocity - self.observer_state[..., 3:]
@@ -128,7 +127,7 @@ class View(LocalSky):
         """The relative velocity along the line of sight, as Horizons has it."""
         return dot(self.seen.position, self.velocity) / self.seen.distance
 
-    @cached_property
+    @cached
     def rates(self) -> tuple[Array, Array]:
         """The relative velocity to the apparent east and north over the distance, as in Horizons.
 
@@ -142,7 +141,7 @@ class View(LocalSky):
             east, north = angles.east_and_north(erfa.ufunc.rxp(self.equator, self.direction))
         return dot(motion, east), dot(motion, north)
 
-    @cached_property
+    @cached
     def from_sun(self) -> Array:
         """The body's position from where the Sun was when it sent the light."""
         sun = self.state_of(Sun)
@@ -150,7 +149,7 @@ class View(LocalSky):
         then = self.instant.after(-np.nan_to_num(self.seen.distance + norm(position)) / LIGHT)
         return position + (sun - self.planets.state(Sun, then))[..., :3]
 
-    @cached_property
+    @cached
     def heliocentric(self) -> tuple[Array, Array]:
         """The body's position and velocity about the Sun at the moment of emission."""
         then = self.instant.after(-np.nan_to_num(self.seen.distance) / LIGHT)
@@ -158,7 +157,7 @@ class View(LocalSky):
         position = self.seen.position + self.observer_state[..., :3] - sun[..., :3]
         return position, self.seen.velocity - sun[..., 3:]
 
-    @cached_property
+    @cached
     def r(self) -> Array:
         """The length of `from_sun`."""
         return norm(self.from_sun)
@@ -168,7 +167,7 @@ class View(LocalSky):
         """The velocity away from the Sun."""
         return dot(self.from_sun, self.seen.velocity - self.state_of(Sun)[..., 3:]) / self.r
 
-    @cached_property
+    @cached
     def phase_angle(self) -> Array:
         """Horizons' Sun-target-observer angle in degrees, with the aberration of both legs."""
         sunward = aberrated(-angles.unit(self.from_sun), self.seen.velocity)
@@ -199,7 +198,7 @@ class View(LocalSky):
             momentum * dot(position, velocity), momentum**2 - gm_of(Sun) * r
         )
 
-    @cached_property
+    @cached
     def ellipse(self) -> Ellipse:
         """The uncertainty of the sky position, for a view with partials."""
         assert self.trajectory.partials is not None

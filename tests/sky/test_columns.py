@@ -150,7 +150,8 @@ def test_what_a_skycoord_needs():
     table = asteroid().ephemeris(TIMES[:2], ["568", "X05"], KEPLER)
     assert to_skycoord(table).location is None
     assert (
-        abs(to_skycoord(table, observer=["568", "X05"]).altaz.alt - table["alt"]).max() < 1 * u.arcsec
+        abs(to_skycoord(table, observer=["568", "X05"]).altaz.alt - table["alt"]).max()
+        < 1 * u.arcsec
     )
     with pytest.raises(OrbitError, match="pass observer="):
         to_skycoord(table, distance=True)

@@ -89,6 +89,7 @@ def test_any_body_from_any_site(a, inc, nu, lon, lat, altitude, sun):
 
 
 @pytest.mark.compiled
+@pytest.mark.filterwarnings("ignore:.*dubious year")
 @pytest.mark.parametrize(("lon", "lat"), [(11.6, 48.1), (-70.7, -30.2), (149, -31), (0, 90)])
 def test_apophis_in_the_night_of_its_flyby(lon, lat):
     apophis = examples.apophis().replace(covariance=None).propagate(Time("2029-04-12"), NBody())
