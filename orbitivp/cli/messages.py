@@ -16,6 +16,10 @@ class UsageError(ValueError):
     """The arguments are wrong, whatever the orbit."""
 
 
+class Terminated(KeyboardInterrupt):
+    """The system asks the command to end, by the signal whose number is the argument."""
+
+
 class Parser(argparse.ArgumentParser):
     """A parser that raises its errors, and takes ``-9.8e10`` and ``-30d`` for values."""
 
@@ -63,15 +67,25 @@ def plain_warnings() -> Iterator[None]:
 
 def guarded(work: Callable[[], int]) -> int:
     """The exit status of some work. With ORBITIVP_TRACEBACK set, its errors pass through."""
+    from orbitivp.io.files.signals import handling_termination
+
+    def terminate(number: int, _: Any) -> None:
+        raise Terminated(number)  # so that all is cleaned up, as after Ctrl-C
+
     try:
         try:
-            status = work()
+            with handling_termination(terminate):
+                status = work()
         except SystemExit as done:  # --help and --version
             status = int(done.code or 0)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader has seen enough, as `head` does
         _abandon_stdout()
         return 141
+    except Terminated as ending:
+        with suppress(OSError):  # the terminal may be gone
+            tell("error", "terminated")
+        return 128 + int(ending.args[0])
     except KeyboardInterrupt:
         tell("error", "interrupted")
         return 130
@@ -89,8 +103,11 @@ def guarded(work: Callable[[], int]) -> int:
 
 def describe(error: Exception) -> str:
     """What went wrong, for a user."""
-    if isinstance(error, MemoryError):
-        return f"out of memory; ask for fewer bodies or times. {error}"
+    cause: BaseException | None = error
+    while cause is not None and not isinstance(cause, MemoryError):  # astropy rewraps errors
+        cause = cause.__context__
+    if cause is not None:
+        return f"out of memory; ask for fewer bodies or times. {cause}"
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     ours = isinstance(error, ValueError | OSError | ImportError)

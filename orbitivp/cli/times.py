@@ -29,6 +29,7 @@ _SEQUEL = re.compile(
     rf"[-+]?\d\d?:.*|(?!(?:now|m?jd|{'|'.join(_DAYS_FROM_TODAY)})$)[a-z]+", re.IGNORECASE
 )
 _DEFAULT_STEPS = 20
+_BYTES_A_TIME = 1200  # for one body's row of an ephemeris, from its state to the file
 
 
 def add_arguments(parser: ArgumentParser, *, at: bool = True, step: bool = True) -> None:
@@ -242,7 +243,8 @@ def _steps(seconds: float, step: str | None) -> Any:
     if not size:
         raise UsageError("--step must not be zero")
     count = np.floor(abs(seconds) / size * (1 + 1e-12) + 1e-6) + 1
-    require_memory(200 * count, f"{count:,.0f} times")
+    advice = "Take a longer --step, or a shorter span at a time"
+    require_memory(_BYTES_A_TIME * count, f"{count:,.0f} times", advice)
     return np.arange(count) * np.copysign(size, seconds)
 
 

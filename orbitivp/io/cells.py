@@ -32,17 +32,20 @@ def numbers(cells: Any) -> tuple[Array, Array]:
 
 
 def dates(
-    cells: Sequence[str], count: str | None = None, mixed: bool = False
+    cells: Sequence[str],
+    count: str | None = None,
+    mixed: bool = False,
+    day_first: bool | None = None,
 ) -> tuple[Array, set[str]]:
     """Dates in any usual spelling as (n, 3): a Julian date, days more, and seconds of clock.
 
-    `count` is as in `parse_date`. Dates such as 11/12/2013 are read if others among the cells show
-    which number is the day. The scales that the cells name are returned too. Pass the result to
-    `two_part` once the scale is known. An ISO date is Gregorian unless `mixed`; the others are in
-    the calendar of `julian_date`.
+    `count` and `day_first` are as in `parse_date`. Dates such as 11/12/2013 are also read if other
+    cells show which number is the day. The scales that the cells name are returned too. Pass the
+    result to `two_part` once the scale is known. An ISO date is Gregorian unless `mixed`; the
+    others are in the calendar of `julian_date`.
     """
     distinct = {text: row for row, text in enumerate(dict.fromkeys(cells))}
-    day_first = is_day_first(distinct)
+    day_first = is_day_first(distinct) if day_first is None else day_first
     read = [parse_date(text, count, day_first) for text in distinct]
     fields = np.array([date[:7] for date in read], float).reshape(-1, 7)
     year, month, day, historic, whole, part, seconds = fields.T

@@ -35,7 +35,7 @@ _CENTRES = {
     **dict.fromkeys(("emb", "earth moon barycenter", "earth barycenter"), EARTH_MOON),
     "moon": 301,
 }
-_OTHER_FRAME = r"1950|fk4|date|body|true|galac"
+_OTHER_FRAME = r"(?<!\d)(?!2000)[12]\d{3}(?!\d)|fk4|date|body|true|galac|invariab"
 _UNIT_WORDS = {
     **dict.fromkeys(("au", "ua"), "AU"),
     **dict.fromkeys(("day", "days"), "d"),
@@ -92,13 +92,23 @@ def plane_named(plane: Any) -> Planes:
     if isinstance(plane, Enum):
         return as_plane(plane)
     text = str(plane).lower()
-    if not re.search(_OTHER_FRAME, text):
-        if "ecl" in text:
-            return Planes.EARTH_ECLIPTIC
-        if re.search(r"equator|icr[fs]|[gh]cr[fs]|eme2000|^j2000$", text):
-            return Planes.EARTH_EQUATOR
-    raise OrbitError(
-        f"the frame {str(plane)!r} is not supported; the planes are the 'ecliptic' of J2000 and "
+    refuse_other_frame(str(plane))
+    if "ecl" in text:
+        return Planes.EARTH_ECLIPTIC
+    if re.search(r"equator|icr[fs]|[gh]cr[fs]|eme2000|^j2000$", text):
+        return Planes.EARTH_EQUATOR
+    raise _unsupported(str(plane))
+
+
+def refuse_other_frame(name: str) -> None:
+    """Raise if a frame's name has another equinox or pole than those of J2000."""
+    if re.search(_OTHER_FRAME, name.lower()):
+        raise _unsupported(name)
+
+
+def _unsupported(frame: str) -> OrbitError:
+    return OrbitError(
+        f"the frame {frame!r} is not supported; the planes are the 'ecliptic' of J2000 and "
         "the ICRF 'equator'"
     )
 
@@ -155,6 +165,9 @@ def unit_named(text: Any) -> u.UnitBase | None:
         return _UNIT_WORDS.get(word, word)
 
     words = re.sub("[A-Za-z°]+", spelled, str(text))
+    known = u.get_current_unit_registry().registry
+    if not all(word in known for word in re.findall(r"(?![eE][-+]?\d)[A-Za-z]+", words)):
+        return None  # astropy would spend 10 ms on suggestions
     try:
         return u.Unit(words.replace("²", "2")) if len(words) < 40 else None
     except (ValueError, TypeError, ZeroDivisionError):

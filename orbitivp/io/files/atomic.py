@@ -5,6 +5,7 @@ import io
 import os
 import secrets
 import shutil
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -13,6 +14,9 @@ from typing import IO, Any
 
 from orbitivp.errors import OrbitError
 from orbitivp.io.files.paths import ExistingFileError, MissingFileError, as_path, file_error
+from orbitivp.io.files.signals import handling_termination
+
+_DRAFTS: set[Path] = set()
 
 
 def check_target(target: Any, overwrite: bool) -> None:
@@ -30,10 +34,15 @@ def check_target(target: Any, overwrite: bool) -> None:
 
 @contextmanager
 def atomic_path(target: Any, overwrite: bool = False) -> Iterator[Path]:
-    """An empty file beside the target, which takes its place if the block ends without error."""
+    """An empty file beside the target, which replaces it if the block ends without error."""
     check_target(target, overwrite)
     path = as_path(target).resolve()
     draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
+    with _removed_on_termination(draft):
+        yield from _replacing(draft, path, target, overwrite)
+
+
+def _replacing(draft: Path, path: Path, target: Any, overwrite: bool) -> Iterator[Path]:
     try:
         draft.touch(exist_ok=False)
         if path.exists():
@@ -55,6 +64,25 @@ def atomic_path(target: Any, overwrite: bool = False) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def _removed_on_termination(draft: Path) -> Iterator[None]:
+    """SIGTERM ends Python without any clean-up. Remove the draft, then end in the same way."""
+
+    def terminate(number: int, _: Any) -> None:
+        for path in list(_DRAFTS):
+            with suppress(OSError):
+                path.unlink()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    _DRAFTS.add(draft)
+    try:
+        with handling_termination(terminate):
+            yield
+    finally:
+        _DRAFTS.discard(draft)
 
 
 @contextmanager
@@ -84,6 +112,7 @@ def suffix_of(target: Any) -> str:
 
 
 def is_stream(target: Any) -> bool:
+    """Whether a target is written as it comes: an open file, a pipe or a device."""
     if hasattr(target, "write") or (isinstance(target, str) and target == "-"):
         return True
     path = as_path(target)

@@ -6,9 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from orbitivp.errors import OrbitError
+from orbitivp.io.files.limits import SPLIT_IT
+from orbitivp.orbit.sizes import require_memory
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 _MOST_LINES_ABOVE = 500
+_MOST_COLUMNS = 1000  # whose headings are mended
+_BYTES_A_CELL = 80  # as a Python string in a list
+_OPEN_REMARK = re.compile(r"[\[(][^\[\]()]*$")
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
 _COMMA_NUMBER = re.compile(r"(?:[-+]?\d*|.*\d[:\s]\d\d?),\d+(?:[eEdD][-+]?\d+)?Z?")
 _POINT_NUMBER = re.compile(r"[-+]?\d*\.\d+(?:[eEdD][-+]?\d+)?")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -25,10 +31,10 @@ class Delimited:
     header: list[str]  # as written
     rows: list[list[str]]
     lines: list[int]  # where each row starts, counted from 1
-    faults: dict[int, str]  # the lines that could not be split, for `text.report_bad_rows`
+    faults: dict[int, str]  # the lines that could not be split, for `report_bad_rows`
 
     def index(self, *names: str) -> int | None:
-        """The place of the first of these columns that is there, in any letter case."""
+        """The index of the first of these columns that is there, in any letter case."""
         folded = [title.casefold() for title in self.header]
         return next((folded.index(n.casefold()) for n in names if n.casefold() in folded), None)
 
@@ -60,26 +66,37 @@ def read_delimited(
     text: str,
     is_header: Callable[[list[str]], bool],
     delimiters: Sequence[str] = DELIMITERS,
+    above: str | None = None,
 ) -> Delimited | None:
     """The table below the first line whose cells pass `is_header`, or None if there is none.
 
     Blank rows, comments (#) and repeats of the header are passed over. The delimiter " " stands
     for any run of blanks. A row with too few cells is a fault, unless it may merely have lost
-    its trailing tabs.
+    its trailing tabs. `above` is the header for a text that has none.
     """
     lines = text.split("\n")
-    found = find_header(lines, is_header, delimiters)
+    found = find_header([above] if above else lines, is_header, delimiters)
     if found is None:
         return None
     start, delimiter, header = found
+    require_memory(_BYTES_A_CELL * len(lines) * (len(header) + 2), f"reading {name}", SPLIT_IT)
+    if delimiter == "\t" and "FORMAT" in header and _spans_blanks(header, lines[start + 1 :]):
+        delimiter, header = " ", [title for title in header if title]
+    records = list(_records(lines, 0 if above else start + 1, delimiter))
+    if delimiter == " " and not above:
+        header, records = _by_wide_gaps(header, lines[start], records, lines, is_header)
     table = Delimited(name, delimiter, lines[:start], header, [], [], {})
-    width = len(header)
-    for number, cells in _records(lines, start + 1, delimiter):
+    rows = []
+    for number, cells in records:
         if cells is None:
             table.faults[number] = "a quotation mark is not closed"
-        elif not any(cells) or cells[:width] == header or _is_rule(cells):
-            continue
-        elif any(cells[width:]) or (len(cells) < width and delimiter != "\t"):
+        elif any(cells) and cells[: len(header)] != header and not _is_rule(cells):
+            rows.append((number, cells))
+    if delimiter == "\t" and "" in header[1:]:
+        rows = _without_padding(table, rows)
+    width = len(table.header)
+    for number, cells in rows:
+        if any(cells[width:]) or (len(cells) < width and delimiter != "\t"):
             table.faults[number] = f"it has {len(cells)} cells, and the header has {width}"
         else:
             table.rows.append(cells if len(cells) == width else (cells + [""] * width)[:width])
@@ -98,6 +115,7 @@ def find_header(
             cells = _split(line.lstrip("# "), delimiter) or []
             while cells and not cells[-1]:
                 cells.pop()
+            cells = _with_whole_remarks(cells, delimiter)
             if len(cells) > 1 and is_header(cells):
                 return index, delimiter, cells
     return None
@@ -111,6 +129,87 @@ def guarded(text: str) -> str:
 def unguarded(text: str) -> str:
     """The inverse of `guarded`."""
     return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
+
+
+def _with_whole_remarks(titles: list[str], delimiter: str) -> list[str]:
+    """Headings such as "epoch [MJD, days]", which the delimiter has cut, made whole again."""
+    whole: list[str] = []
+    for index, title in enumerate(titles[:_MOST_COLUMNS]):
+        inside = whole and _OPEN_REMARK.search(whole[-1])
+        closed = inside and any(later.endswith(("]", ")")) for later in titles[index : index + 4])
+        if closed or (whole and delimiter == " " and title.startswith(("[", "("))):
+            whole[-1] += f"{delimiter.strip()} {title}"
+        else:
+            whole.append(title)
+    return whole + titles[_MOST_COLUMNS:]
+
+
+def _spans_blanks(header: list[str], lines: list[str]) -> bool:
+    """Whether most lines have a word for each heading, as in Sorcha's tables padded with tabs."""
+    count = sum(map(bool, header))
+    fitting = [len(line.split()) == count for line in lines[:100] if line.strip()]
+    return 2 * sum(fitting) > len(fitting) and "" in header
+
+
+def _by_wide_gaps(
+    header: list[str],
+    line: str,
+    records: list[tuple[int, list[str] | None]],
+    lines: list[str],
+    is_header: Callable[[list[str]], bool],
+) -> tuple[list[str], list[tuple[int, list[str] | None]]]:
+    """Where single blanks don't give the columns, as with "Obs Time", try runs of two or more."""
+
+    def split(text: str) -> list[str]:
+        return _WIDE_GAP.split(text.strip())
+
+    wide = split(line.lstrip("# "))
+    first = next((n for n, cells in records if cells and not _is_rule(cells)), None)
+    if (
+        first
+        and len(wide) < len(header)
+        and len(split(lines[first - 1])) == len(wide)
+        and is_header(wide)
+    ):
+        header = wide
+    for row, (number, cells) in enumerate(records):
+        if (
+            cells
+            and len(cells) > len(header)
+            and len(own := split(lines[number - 1])) == len(header)
+        ):
+            records[row] = number, own
+    return header, records
+
+
+def _without_padding(
+    table: Delimited, rows: list[tuple[int, list[str]]]
+) -> list[tuple[int, list[str]]]:
+    """The rows under a header with a doubled tab, which is a nameless column or only padding."""
+    header, width = table.header, len(table.header)
+    nameless = [index for index, title in enumerate(header) if index and not title]
+    count = width - len(nameless)
+    misfits = [
+        cells
+        for _, cells in rows
+        if any(cells[width:]) or any(any(cells[i : i + 1]) for i in nameless)
+    ]
+    if not misfits or any(
+        count < sum(map(bool, cells)) and not any(cells[width:]) for cells in misfits
+    ):
+        return rows
+    padded = any(len(cells) != width for cells in misfits)
+    table.header = [title for index, title in enumerate(header) if index not in nameless]
+    kept = []
+    for number, cells in rows:
+        filled = [cell for cell in cells if cell]
+        if padded and len(filled) == count:
+            kept.append((number, filled))
+        else:
+            table.faults[number] = (
+                "its cells don't line up with the header, which has a doubled tab"
+            )
+    return kept
 
 
 def _records(

@@ -12,7 +12,9 @@ from contextlib import ExitStack, contextmanager
 from itertools import chain
 from typing import Any, NamedTuple
 
-from orbitivp.errors import OrbitError, warn
+from orbitivp.errors import OrbitError, held_warnings, warn
+from orbitivp.io.files.encodings import decoded_by_line, stated_encoding
+from orbitivp.io.files.limits import check_packing, check_whole_text
 from orbitivp.io.files.paths import as_path, file_error
 
 #: The most characters in a line. JSON and XML, which may be all one line, are exempt.
@@ -25,12 +27,6 @@ MAX_LINES = 50_000_000
 _BLOCK = 1 << 22
 _HEAD = 1 << 18
 _GZIP = b"\x1f\x8b"
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _ARCHIVES = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
@@ -53,6 +49,7 @@ class Input:
 
     def __init__(self, name: str, chunks: Iterator[bytes], encoding: str | None = None) -> None:
         self.name, self._rest, self._encoding = name, chunks, encoding
+        self._told_code_page = False
         #: The first bytes.
         self.start = b""
         while len(self.start) < _HEAD and (chunk := next(chunks, b"")):
@@ -64,21 +61,28 @@ class Input:
 
     def head(self) -> str:
         """The start of the text, by which to tell the format. Its last line may be cut short."""
-        return "".join(self._decoded(iter([self.start[:_HEAD]])))
+        with held_warnings():  # they come with the whole text
+            return "".join(self._decoded(iter([self.start[:_HEAD]])))
 
     def blocks(self) -> Iterator[str]:
         """The text in pieces of whole lines, each line ended by "\\n" alone."""
+        self._told_code_page = False
         return self._decoded(chain([self.start], self._rest))
 
     def text(self) -> str:
-        """All the text."""
-        return "".join(self.blocks())
+        """All the text, within the limit for a format that is parsed whole."""
+        blocks, size = [], 0
+        for block in self.blocks():
+            blocks.append(block)
+            size += len(block)
+            check_whole_text(self.name, blocks[0], size)
+        return "".join(blocks)
 
     def _decoded(self, chunks: Iterator[bytes]) -> Iterator[str]:
         for mark, remedy in _ARCHIVES.items():
             if self.start.startswith(mark):
                 raise OrbitError(f"{self.name} is {remedy}")
-        encoding = self._encoding or _wide_encoding(self.start)
+        encoding = self._encoding or stated_encoding(self.start)
         if encoding not in (None, "utf-8"):
             chunks = (part.encode() for part in codecs.iterdecode(chunks, str(encoding), "replace"))
         first = next(chunks, b"")
@@ -104,13 +108,21 @@ class Input:
         try:
             text = data.decode()
         except UnicodeDecodeError:
-            text = "\n".join(map(_decoded_line, data.split(b"\n")))
+            text, doubtful = decoded_by_line(data)
+            if doubtful and not self._told_code_page:
+                self._told_code_page = True
+                warn(
+                    "unknown-encoding",
+                    f"{self.name} is not in UTF-8, and does not state its encoding. It is read as "
+                    f"Western European (cp1252), which may garble names, as in {doubtful!r}. Save "
+                    "it as UTF-8, or pass open(path, encoding=...)",
+                )
         for odd, plain in _TYPOGRAPHY.items():
             text = text.replace(odd, plain)
-        place = 0
-        while not markup and place < len(text):
-            place = text.rfind("\n", place, place + MAX_LINE + 1) + 1
-            if not place:
+        start = 0
+        while not markup and start < len(text):
+            start = text.rfind("\n", start, start + MAX_LINE + 1) + 1
+            if not start:
                 raise self._long_line()
         return text
 
@@ -119,13 +131,17 @@ class Input:
 
 
 @contextmanager
-def open_input(source: Any) -> Iterator[Input]:
-    """Open a path, ``"-"`` (standard input) or an open file, which is left open."""
+def open_input(source: Any, title: str | None = None) -> Iterator[Input]:
+    """Open a path, ``"-"`` (standard input) or an open file, which is left open.
+
+    Messages call it by its `title`, or else by its own name.
+    """
     if isinstance(source, Input):
         yield source
         return
     with ExitStack() as stack:
         name, file = _opened(source, stack)
+        name = title or name
         chunks = _limited(name, _chunks(name, file))
         opened = Input(name, chunks, "utf-8" if isinstance(file, io.TextIOBase) else None)
         if opened.start.startswith(_GZIP):
@@ -155,7 +171,7 @@ def report_bad_rows(
     if len(numbers) > 5:
         told += f"; also {unit}s {', '.join(map(str, numbers[5:25]))}"
         told += f" and {len(numbers) - 25:,} more" if len(numbers) > 25 else ""
-    count = f"{len(numbers):,} bad row{'s' * (len(numbers) > 1)}"
+    count = f"{len(numbers):,} bad row{'s' if len(numbers) > 1 else ''}"
     if strict or not kept:
         raise OrbitError(f"{name} has {count}{'' if kept else ' and no good one'}: {told}")
     warn("bad-rows", f"{name}: left out {count}, and kept {kept:,}: {told}")
@@ -181,10 +197,18 @@ def _opened(source: Any, stack: ExitStack) -> tuple[str, Any]:
 def _bytes_beneath(file: Any) -> Any:
     """The bytes of a text file not yet read from, as its encoding is most often a mere default."""
     if isinstance(file, io.TextIOWrapper) and not file.closed:
-        usual = codecs.lookup(file.encoding).name in ("utf-8", "ascii", "cp1252")
+        usual = codecs.lookup(file.encoding).name in ("utf-8", "ascii") or _is_windows_default(file)
         if usual and file.seekable() and file.buffer.tell() == 0:
             return file.buffer
     return file
+
+
+def _is_windows_default(file: io.TextIOWrapper) -> bool:
+    """Whether a file was opened as cp1252 although it is in UTF-8 or UTF-16."""
+    if codecs.lookup(file.encoding).name != "cp1252" or not hasattr(file.buffer, "peek"):
+        return False
+    start = file.buffer.peek(_HEAD)
+    return bool(stated_encoding(start)) or "\ufffd" not in start.decode(errors="replace")[:-1]
 
 
 def _chunks(name: str, file: Any) -> Iterator[bytes]:
@@ -210,11 +234,14 @@ def _unpacked(name: str, packed: bytes) -> Iterator[bytes]:
         file, size = io.BytesIO(packed), 0
         for chunk in _limited(name, _chunks(name, gzip.GzipFile(fileobj=file))):
             size += len(chunk)
+            check_packing(name, size, file.tell())
             if size > MAX_SIZE / 30 and size * len(packed) / file.tell() > 1.1 * MAX_SIZE:
                 raise _too_large(name)
 
-    measured = False
-    for chunk in _limited(name, _chunks(name, gzip.GzipFile(fileobj=io.BytesIO(packed)))):
+    measured, file, size = False, io.BytesIO(packed), 0
+    for chunk in _limited(name, _chunks(name, gzip.GzipFile(fileobj=file))):
+        size += len(chunk)
+        check_packing(name, size, file.tell())
         if not measured and len(chunk) == _BLOCK and len(zlib.compress(chunk[-20_000:], 1)) < 1000:
             measure()  # real data is not so repetitive
             measured = True
@@ -225,24 +252,3 @@ def _too_large(name: str) -> OrbitError:
     return OrbitError(
         f"{name} is larger than the limit, {MAX_SIZE / 1e9:g} GB or {MAX_LINES:,} lines unpacked"
     )
-
-
-def _wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32 by the byte-order mark, or UTF-16 by the zero byte beside each letter."""
-    for mark, encoding in _MARKS.items():
-        if start.startswith(mark):
-            return encoding
-    even, odd = start[0:200:2], start[1:200:2]
-    for zeros, letters, encoding in [(odd, even, "utf-16-le"), (even, odd, "utf-16-be")]:
-        if zeros.count(0) > 0.9 * len(zeros) and 0 not in letters:
-            return encoding
-    return None
-
-
-def _decoded_line(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return line.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1")

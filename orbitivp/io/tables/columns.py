@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import astropy.units as u
@@ -31,10 +32,37 @@ class Sheet:
     notes: str = ""  # a title or a comment
     lines: Any = None
     faults: dict[int, str] = field(default_factory=dict)
+    unit: str = "line"  # what `lines` count
+
+    def __post_init__(self) -> None:
+        self.unit = "row" if self.lines is None else self.unit
 
     def index(self, title: str) -> int | None:
-        """The place of a column, in any letter case."""
-        return next((i for i, own in enumerate(self.titles) if own.lower() == title), None)
+        """The index of a column, whatever its letter case, blanks and punctuation."""
+        wanted = squeezed(title)
+        return next((i for i, own in enumerate(self.titles) if squeezed(own) == wanted), None)
+
+    def row_numbers(self, count: int) -> Array:
+        """The number by which a message names each of the `count` rows."""
+        return np.arange(1, count + 1) if self.lines is None else self.lines
+
+    def subset(self, chosen: Array, faults: dict[int, str]) -> "Sheet":
+        """The rows where `chosen` is true, with more faults."""
+        return replace(
+            self,
+            column=lambda index, numeric: self.column(index, numeric)[chosen],
+            lines=self.row_numbers(len(chosen))[chosen],
+            faults=self.faults | faults,
+        )
+
+    def with_column(self, title: str, values: Array) -> "Sheet":
+        """The same sheet with one more column."""
+        count = len(self.titles)
+        return replace(
+            self,
+            titles=[*self.titles, title],
+            column=lambda index, numeric: values if index == count else self.column(index, numeric),
+        )
 
     def stated(self, *keys: str) -> str | None:
         """A setting from the metadata, or from a column that has one value throughout."""
@@ -46,16 +74,27 @@ class Sheet:
                     raise OrbitError(f"{self.source} mixes {key}s: {', '.join(values[:5])}")
                 if values:
                     return values[0]
-            if self.meta.get(key) not in (None, ""):
-                return str(self.meta[key])
+            for name, value in self.meta.items():
+                if squeezed(name) == squeezed(key) and value is not None and str(value):
+                    return str(value)
         return None
+
+
+@lru_cache(maxsize=4096)
+def squeezed(title: str) -> str:
+    """A heading's letters and digits, in lower case."""
+    return re.sub(r"[\W_]", "", title.lower())
 
 
 def add_numbers(
     rows: Rows, sheet: Sheet, key: str, meaning: Meaning, units: dict[str, u.UnitBase]
 ) -> bool:
-    """Add a numeric column, and say whether its unit is known."""
-    column, title, like = sheet.column(meaning.place, True), sheet.titles[meaning.place], UNITS[key]
+    """Add a numeric column, and say whether the table or the user stated its unit."""
+    column, title, like = (
+        sheet.column(meaning.position, True),
+        sheet.titles[meaning.position],
+        UNITS[key],
+    )
     values, masked = bare(column)
     if values.ndim != 1 or values.dtype.kind not in "fiuUSO":
         raise OrbitError(f"{sheet.source}: the column {title!r} must hold one number in each row")
@@ -63,7 +102,9 @@ def add_numbers(
         values = texts_of(column)
     rows.values[key], bad = cells.numbers(values)
     rows.values[key][masked] = np.nan
-    rows.blame(bad & ~masked & (key != "a"), f"{title} {{}} is not a number", values)
+    rows.blame(
+        bad & ~masked & (key != "a"), f"{title} {{}} is not a number", values
+    )  # a parabola's a
     stated = getattr(column, "unit", None)
     stated = stated if str(stated or "").strip("-") else meaning.unit
     if like is u.one:
@@ -71,7 +112,7 @@ def add_numbers(
     if stated is None:
         usual = [unit for unit in units.values() if unit.is_equivalent(like)]
         if key not in (*POSITION, *VELOCITY, *ELEMENTS):
-            usual = [like]  # non-gravitational terms are always in au and days
+            usual = []  # non-gravitational terms are always in au and days
         rows.units[key] = usual[0] if usual else like
         return bool(usual)
     unit = conventions.unit_named(stated)
@@ -90,22 +131,29 @@ def add_dates(
     found: dict[str, tuple[Array, str | None]] = {}
     for key in (key for key in DATES if key in meanings):
         meaning = meanings[key]
-        column, title = sheet.column(meaning.place, True), sheet.titles[meaning.place]
+        column, title = sheet.column(meaning.position, True), sheet.titles[meaning.position]
         if isinstance(column, Time):
             with offline():
                 column = column if column.location is None else column.tdb
             found[key] = np.pad(as_dates(column), [(0, 0), (0, 1)]), column.scale
             rows.time_format = column.format if key == "epoch" else rows.time_format
             continue
+        values, masked = bare(column)
+        if values.shape[1:] == (2,) and values.dtype.kind == "f":  # as FITS stores a Time
+            dates = np.where(masked, np.nan, values)
+            found[key] = np.pad(dates, [(0, 0), (0, 1)]), meaning.scale
+            continue
+        if values.ndim != 1:
+            raise OrbitError(f"{sheet.source}: the column {title!r} must hold one date in each row")
         texts = _with_clock(sheet, texts_of(column).tolist(), key)
-        parts, scales = cells.dates(texts, meaning.numbering, mixed)
+        parts, scales = cells.dates(texts, meaning.numbering, mixed, meaning.day_first)
         noted = str(getattr(getattr(column, "info", None), "description", "")).lower()
         scales |= {meaning.scale or conventions.SCALE_NAMES.get(noted, "")} - {""}
         if len(scales) > 1:
             raise OrbitError(f"{sheet.source}: {title!r} mixes the scales {', '.join(scales)}")
         bad = np.isnan(parts[:, 0])
         bad[bad] = [not cells.is_blank(texts[row]) for row in np.flatnonzero(bad)]
-        advice = "write it as 2013-11-28T18:00, or put jd or mjd in the column's name"
+        advice = "write it as 2013-11-28T18:00, or put [jd], [mjd] or [dd/mm/yyyy] in the heading"
         rows.blame(bad, f"{title} {{}} is not a clear date ({advice})", texts)
         if meaning.numbering:
             days = parts[:, 0] % (2 * MJD_ZERO)  # either mistake gives an MJD of our own era
@@ -117,7 +165,7 @@ def add_dates(
         return False
     rows.scale = conventions.scale_named(scale)
     if "nanos" in meanings and "epoch" in found:
-        nanos, _ = cells.numbers(texts_of(sheet.column(meanings["nanos"].place, True)))
+        nanos, _ = cells.numbers(texts_of(sheet.column(meanings["nanos"].position, True)))
         found["epoch"][0][:, 1] += nanos / 86400e9
     for key, (parts, own) in found.items():
         rows.values[key] = cells.two_part(parts, own or rows.scale)

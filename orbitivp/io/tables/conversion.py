@@ -12,8 +12,8 @@ from orbitivp.errors import OrbitError
 from orbitivp.io.assembly import assemble
 from orbitivp.io.cells import expecting
 from orbitivp.io.conventions import Hints
-from orbitivp.io.formats import mpc_json
 from orbitivp.io.formats.detection import KINDS
+from orbitivp.io.formats.mpc import json_orbits
 from orbitivp.io.rows import ANGLES, POSITION, VELOCITY, Rows
 from orbitivp.io.tables import saved
 from orbitivp.io.tables.columns import Sheet
@@ -21,7 +21,8 @@ from orbitivp.io.tables.interpretation import rows_of
 from orbitivp.orbit.checks import KM_S
 from orbitivp.orbit.nongrav import UNITS
 from orbitivp.orbit.osculating import OsculatingOrbit
-from orbitivp.orbit.value import as_epoch, raw
+from orbitivp.orbit.provenance import TWO_BODY_DAYS
+from orbitivp.orbit.value import as_epoch, raw, trait_of
 from orbitivp.solar_system.bodies import name_of
 
 _VECTORS = {
@@ -65,6 +66,12 @@ def to_table(orbit: OsculatingOrbit, *, kind: str = "state") -> QTable:
         columns[key] = term.value if unit is u.one else term
     columns.update(flat.magnitudes)
     meta = {saved.VERSION_KEY: saved.VERSION, "plane": orbit.plane.value}
+    meta["time_scale"] = columns["epoch"].scale  # a Time loses its own in astropy's FITS reader
+    if (days := trait_of(flat, TWO_BODY_DAYS)) is not None:
+        if np.all(days == 0):
+            meta[TWO_BODY_DAYS] = 0
+        else:
+            columns[TWO_BODY_DAYS] = days
     meta.update(saved.describe_attractor(orbit.attractor))
     if orbit.ndim != 1 or not orbit.size:
         meta["shape"] = str(orbit.shape)
@@ -95,8 +102,8 @@ def table_rows(source: str, table: Any, hints: Hints, notes: str = "") -> Rows:
     sbpy = type(table).__module__.startswith("sbpy")
     first = table[0] if isinstance(table, list) and table else table
     record = isinstance(first, dict) and not any(isinstance(v, np.ndarray) for v in first.values())
-    if record and mpc_json.is_mpc(first):
-        return mpc_json.rows_of(source, table)
+    if record and json_orbits.is_mpc(first):
+        return json_orbits.rows_of(source, table)
     with expecting(source, "a table of orbits"):
         table = saved.from_file(source, _as_table(table.table if sbpy else table))
     if {"argument_of_perihelion", "epoch_jd", "ascending_node"} <= set(table.colnames):
@@ -104,9 +111,11 @@ def table_rows(source: str, table: Any, hints: Hints, notes: str = "") -> Rows:
         records = [
             dict(zip(table.colnames, row, strict=True)) for row in zip(*columns, strict=True)
         ]
-        return mpc_json.rows_of(source, records)
+        return json_orbits.rows_of(source, records)
     pairs = list(_split_vectors(table))
     meta = {str(key).lower(): value for key, value in table.meta.items()}
+    if any(np.shape(column)[1:] == (2,) for _, column in pairs):
+        meta.pop("timesys", None)  # astropy writes UTC there, whatever the scale of such a column
     notes = " ".join([notes, *map(str, np.atleast_1d(meta.get("comments", [])))])
     sheet = Sheet(
         source,

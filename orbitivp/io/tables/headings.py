@@ -12,7 +12,7 @@ from orbitivp.io.rows import ANGLES, POSITION, UNITS, VELOCITY
 # In lower case, without blanks or punctuation. An earlier spelling goes before a later one.
 _SPELLINGS = {
     "name": "fullname name targetname objectname object target designation desig objectid objid "
-    "pdes provid body comet asteroid id number orbitid",
+    "pdes provid permid body comet asteroid id oid number orbitid",
     **{k: f"{k} r{k} pos{k} {k}pos position{k} {k}vec {k}0" for k in POSITION},
     **{f"v{k}": f"v{k} {k}dot d{k}dt vel{k} {k}vel velocity{k} d{k} v{k}0" for k in POSITION},
     "a": "a sma semimajoraxis semimajor",
@@ -44,16 +44,26 @@ _MEANINGS = {
 }
 _TIME_WORDS = {"jd", "mjd", "d", "day", "days", "iso", "isot", "cal", "str", *SCALE_NAMES}
 _SYMBOLS = ("a", "e", "i", "q", "t", "G", "H", "M")  # in the other case they mean something else
+_FRAME_WORDS = re.compile(
+    r"\b(?:ecliptic|equatorial|icr[fs]|\w+centric|ssb|[jb] ?\d{4}(?:\.0)?|(?:19|20)\d0\.0"
+    r"|of date|fk[45]|equinox|osculating)\b",
+    re.IGNORECASE,
+)
+_OTHER_CLOCKS = re.compile(
+    r"\b(?:gps|tcl|local|lt|[a-z]{1,2}[esd]t|bjd|hjd|(?:utc?|gmt) ?[-+] ?\d+)\b"
+)
 _BRACKETS = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]\s*")
 
 
 class Meaning(NamedTuple):
-    """A column's place, and what its heading says of it."""
+    """A column's position in the table, and what its heading says of it."""
 
-    place: int
+    position: int
     unit: u.UnitBase | str | None = None  # text where the heading's unit makes no sense
     scale: str | None = None
     numbering: str | None = None  # what a bare number is; see `cells.dates`
+    day_first: bool | None = None  # for dates such as 11/12/2013
+    remark: str = ""  # what else the heading says of the plane or the centre
 
 
 def interpret(source: str, titles: list[str]) -> dict[str, Meaning]:
@@ -69,8 +79,10 @@ def interpret(source: str, titles: list[str]) -> dict[str, Meaning]:
         options.sort(key=lambda option: option[0])
         same = [option for option in options if option[0] == options[0][0]]
         exact = [option for option in same if option[1] in _SYMBOLS] or same
-        if len({titles[option[2].place].lower() for option in exact}) < len(exact):
-            raise OrbitError(f"{source} has two columns {titles[exact[0][2].place]!r}; rename one")
+        if len({titles[option[2].position].lower() for option in exact}) < len(exact):
+            raise OrbitError(
+                f"{source} has two columns {titles[exact[0][2].position]!r}; rename one"
+            )
         chosen[key] = exact[0][2]
     return chosen
 
@@ -78,10 +90,12 @@ def interpret(source: str, titles: list[str]) -> dict[str, Meaning]:
 def lacking(keys: set[str]) -> list[str]:
     """What these columns lack to be states, elements or timed positions."""
     needs: list[tuple[str, ...]] = [(key,) for key in (*POSITION, "epoch")]
-    needs += [(key,) for key in VELOCITY] * (not keys.isdisjoint(VELOCITY))
+    if not keys.isdisjoint(VELOCITY):
+        needs += [(key,) for key in VELOCITY]
     elements = [("a", "q"), ("ecc",), *((key,) for key in ANGLES)]
     elements.append(("periapsis_time", "mean_anomaly", "nu"))
-    elements += [("epoch",)] * ("periapsis_time" not in keys)
+    if "periapsis_time" not in keys:
+        elements.append(("epoch",))
     missing = [[" or ".join(n) for n in each if keys.isdisjoint(n)] for each in (needs, elements)]
     return min(missing, key=len) if not keys.isdisjoint(POSITION) else missing[1]
 
@@ -96,6 +110,7 @@ def _meaning(index: int, title: str) -> tuple[str, int, str, Meaning] | None:
     bracket = _BRACKETS.fullmatch(title[:200])
     stem, remark = (bracket[1], bracket[2]) if bracket else (title[:200], "")
     short = re.sub(r"(?:(m)odified[\W_]*)?julian[\W_]*da(?:te|y)", r"\1jd", stem.lower())
+    remark = re.sub(r"(?i)(?:(m)odified\W*)?julian\W*da(?:te|y)s?", r"\1jd", remark)
     spaced = re.sub("(m?jd)", r" \1 ", short.replace("dt", "dt ").replace("/", " per "))
     words = re.findall(r"[^\W_]+", spaced.replace(" per dt", "dt"))
     initial = re.split(r"[\W_]", stem.strip())[0]
@@ -106,12 +121,12 @@ def _meaning(index: int, title: str) -> tuple[str, int, str, Meaning] | None:
         said = [*words, *re.findall("[a-z1]+", remark.lower().replace("jd", "jd "))]
         scale = next((SCALE_NAMES[word] for word in said if word in SCALE_NAMES), None)
         count = next((word for word in said if word in ("jd", "mjd")), None)
-        return (
-            key,
-            rank + ("cal" in words or "str" in words),
-            initial,
-            Meaning(index, None, scale, count),
-        )
+        clock = _OTHER_CLOCKS.search(remark.lower())
+        if clock and clock[0] not in SCALE_NAMES:
+            scale = clock[0].upper()  # it is refused by name if the column is used
+        order = re.search(r"\b(dd?\Wmm?|mm?\Wdd?)\Wy", remark.lower())
+        meaning = Meaning(index, None, scale, count, order[1][0] == "d" if order else None)
+        return key, rank + ("cal" in words or "str" in words), initial, meaning
 
     for length in range(min(len(words), 6), 0, -1):
         key, rank = _MEANINGS.get("".join(words[:length]), ("", 0))
@@ -120,8 +135,10 @@ def _meaning(index: int, title: str) -> tuple[str, int, str, Meaning] | None:
             continue
         like = UNITS.get("argp" if key == "omega" else key)
         if not suffix:
-            unit = (unit_named(remark) or remark) if remark and like not in (None, u.one) else None
-            return key, rank, initial, Meaning(index, unit)
+            noted = " ".join(_FRAME_WORDS.findall(remark)) if like is not None else ""
+            rest = _FRAME_WORDS.sub("", remark).strip(" ,;")
+            unit = (unit_named(rest) or rest) if rest and like not in (None, u.one) else None
+            return key, rank, initial, Meaning(index, unit, remark=noted)
         for spelled in (suffix, suffix.replace(" ", "/")):
             if like is not None and (unit := unit_named(spelled)) and unit.is_equivalent(like):
                 return key, rank, initial, Meaning(index, unit)

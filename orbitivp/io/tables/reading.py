@@ -12,28 +12,62 @@ from orbitivp.errors import OrbitError
 from orbitivp.io.cells import expecting, parse_json
 from orbitivp.io.conventions import Hints, unit_named
 from orbitivp.io.files.delimited import Delimited, find_header, read_delimited
-from orbitivp.io.files.opening import Input
-from orbitivp.io.formats.detection import READ_FORMATS
+from orbitivp.io.files.limits import SPLIT_IT
+from orbitivp.io.files.opening import MAX_LINES, Input
+from orbitivp.io.formats.detection import READ_FORMATS, binary_format
 from orbitivp.io.rows import Rows
+from orbitivp.io.tables import openorb
 from orbitivp.io.tables.columns import Sheet
 from orbitivp.io.tables.conversion import table_rows
 from orbitivp.io.tables.headings import is_header
-from orbitivp.io.tables.interpretation import no_orbit, rows_of
+from orbitivp.io.tables.interpretation import NoOrbitError, no_orbit, rows_of
 from orbitivp.io.tables.writing import require_pyarrow
+from orbitivp.orbit.sizes import require_memory
 from orbitivp.solar_system.timescales import offline
 
-_ASTROMETRY = re.compile(
-    r"^.{15}\d{4} \d\d \d\d\.\d+ *\d\d \d\d [\d. ]{2,6}[-+]\d\d \d\d|<ades|\bobsTime\b",
-    re.MULTILINE,
-)
+# JPL's table and its API's reply, which hold no optical astrometry.
+_RADAR = re.compile(r"\d\d:\d\d:\d\d\W+[-+\d.eE]+\W+[\d.eE-]+\W+(?:Hz|us)\b")
+_LOOKED_AT = 20_000  # characters, to tell astrometry
+_BYTES_A_CELL = 40  # of a Parquet file, on its way to an orbit
 
 
 def read(source: Input, hints: Hints, format: str) -> Rows:
     """The rows of a table in one of these formats."""
+    try:
+        return _read(source, hints, format)
+    except NoOrbitError as error:
+        if not error.has_distances:
+            _refuse_observations(source)
+        raise
+
+
+def _refuse_observations(source: Input) -> None:
+    """Raise an error that says what to do, if a file holds astrometry or radar measurements."""
+    from orbitivp.io.astrometry import holds_astrometry
+
+    if binary_format(source.start) or not holds_astrometry(head := source.head()[:_LOOKED_AT]):
+        return
+    if _RADAR.search(head):
+        raise OrbitError(
+            f"{source.name} holds radar astrometry (delays and Doppler shifts), and no orbit. Add "
+            "it to optical astrometry with fit(observations, radar=read_radar(path)) (orbitivp fit)"
+        ) from None
+    raise OrbitError(
+        f"{source.name} holds astrometry, and no orbit. Get one from it with "
+        "fit(read_observations(path)) (orbitivp fit)"
+    ) from None
+
+
+def _read(source: Input, hints: Hints, format: str) -> Rows:
     if format == "csv":
         return rows_of(_delimited(source), hints)
     if format == "json":
         return json_rows(source.name, parse_json(source.name, source.text()), hints)
+    return table_rows(source.name, astropy_table(source, format), hints)
+
+
+def astropy_table(source: Input, format: str) -> Table:
+    """The table in a file whose format is "ecsv", "fits", "votable" or "parquet"."""
     if format == "parquet":
         require_pyarrow()
     data = source.text() if format in ("ecsv", "votable") else source.data()
@@ -41,9 +75,13 @@ def read(source: Input, hints: Hints, format: str) -> Rows:
         with offline(), warnings.catch_warnings():
             warnings.simplefilter("ignore")
             table = _READERS[format](data)
+    except OrbitError as error:
+        raise OrbitError(f"{source.name}: {error}") from None
+    except MemoryError:
+        raise
     except Exception as error:  # astropy and pyarrow raise many kinds
         raise OrbitError(f"{source.name} is not {format}, or is damaged: {error}") from None
-    return table_rows(source.name, table, hints)
+    return table
 
 
 def json_rows(source: str, value: Any, hints: Hints) -> Rows:
@@ -81,13 +119,22 @@ def _json_column(values: list[Any]) -> Any:
 
 def _delimited(source: Input) -> Sheet:
     head = source.head()
-    if find_header(head.split("\n"), is_header) is None:
+    if mark := openorb.ORB_MARK.search(head):
+        return openorb.orb_sheet(source.name, source.text(), mark[0])
+    if find_header(head.split("\n"), is_header) is not None:
+        table = read_delimited(source.name, source.text(), is_header)
+    elif first_row := openorb.DES_ROW.match(head):
+        table = read_delimited(
+            source.name, source.text(), is_header, above=openorb.des_header(first_row)
+        )
+    else:
         raise _unknown(source.name, head)
-    table = read_delimited(source.name, source.text(), is_header)
     assert table is not None
     _take_units_row(table)
     above = [line.strip("#\t ,;") for line in table.above]
-    pairs = (re.fullmatch(r"(\w[\w ]*?) *[:=] *(.+)", line) for line in above)
+    pairs = (
+        re.fullmatch(r"(\w[\w ]*?(?: ?[\[(][\w ,]+[\])])?) *[:=] *(.+)", line) for line in above
+    )
     meta = {pair[1].lower().replace(" ", "_"): pair[2] for pair in pairs if pair}
 
     def column(index: int, numeric: bool) -> Any:
@@ -108,18 +155,13 @@ def _take_units_row(table: Delimited) -> None:
 
 
 def _unknown(source: str, head: str) -> OrbitError:
-    if _ASTROMETRY.search(head):
-        return OrbitError(
-            f"{source} holds astrometry, and no orbit. Get one from it with "
-            "fit(read_observations(path)) (orbitivp fit)"
-        )
-    if places := find_header(
+    if found := find_header(
         head.split("\n"),
         lambda cells: {"ra", "dec"} <= {re.split(r"[\W_]", c.lower())[0] for c in cells},
     ):
-        return no_orbit(source, places[2], [])
+        return no_orbit(source, found[2], [])
     first = head.strip().partition("\n")[0][:60]
-    return OrbitError(
+    return NoOrbitError(
         f"{source} is in no known format ({', '.join(READ_FORMATS)}), and has no header with "
         f"columns such as epoch, x, y, z or q, e, i, node, peri, tp. It starts {first!r}"
     )
@@ -152,7 +194,12 @@ def _votable(text: str) -> Table:
 def _parquet(data: bytes) -> Table:
     import pyarrow.parquet
 
-    table = pyarrow.parquet.ParquetFile(io.BytesIO(data)).read()
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+    count = file.metadata.num_rows
+    if count > MAX_LINES:
+        raise OrbitError(f"it has more rows than the limit, {MAX_LINES:,}")
+    require_memory(_BYTES_A_CELL * count * file.metadata.num_columns, f"{count:,} rows", SPLIT_IT)
+    table = file.read()
     if b"table_meta_yaml" in (table.schema.metadata or {}):
         return Table.read(io.BytesIO(data), format="parquet")
     return Table({name: table[name].to_numpy() for name in table.column_names})

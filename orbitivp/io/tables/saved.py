@@ -17,6 +17,7 @@ from orbitivp.errors import OrbitError
 from orbitivp.io.conventions import scale_named
 from orbitivp.io.dates import as_dates, as_time
 from orbitivp.io.rows import DATES
+from orbitivp.orbit.provenance import TWO_BODY_DAYS
 from orbitivp.solar_system.bodies import BODIES, body_named, gm_of, name_of
 
 VERSION = 1
@@ -64,19 +65,21 @@ def for_file(table: Table, format: str) -> Table:
         for key in ("plane", "attractor", "attractor_gm_km3_s2", "covariance_terms"):
             if meta.get(key) and not (ours and "gm" in key):
                 table[key] = np.full(len(table), meta[key])
+        if TWO_BODY_DAYS in meta and TWO_BODY_DAYS not in table.colnames:
+            table[TWO_BODY_DAYS] = np.zeros(len(table))
     if format not in ("ecsv", "fits", "parquet"):
         return table
     meta.update(time_scale=table["epoch"].scale, time_format=table["epoch"].format)
     meta["attractor"] = quote(meta["attractor"], " ")
     for key in DATES:
         if key in table.colnames:
-            place, dates = table.colnames.index(key), as_dates(table[key])
+            index, dates = table.colnames.index(key), as_dates(table[key])
             del table[key]
             for part in (1, 0):
                 column = Column(dates[:, part], description="sum the two for the Julian date")
-                table.add_column(column, place, f"{key}_jd{part + 1}")
+                table.add_column(column, index, f"{key}_jd{part + 1}")
     if "name" in table.colnames:
-        fragile = re.compile(_FRAGILE + _NOT_ASCII * (format == "fits"))
+        fragile = re.compile(_FRAGILE + _NOT_ASCII if format == "fits" else _FRAGILE)
         names = [fragile.sub(_escaped, name) for name in table["name"].tolist()]
         table["name"] = np.array(names, str)
     return Table(table, copy=False)

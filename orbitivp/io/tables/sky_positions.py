@@ -1,4 +1,4 @@
-"""Observed places with distances, from a Horizons OBSERVER table, a CSV or an ECSV."""
+"""Observed sky positions with distances, from a Horizons OBSERVER table, a CSV or an ECSV."""
 
 import io
 import re
@@ -14,8 +14,8 @@ from orbitivp.io import cells, conventions
 from orbitivp.io.dates import as_time
 from orbitivp.io.files.delimited import Delimited, read_delimited
 from orbitivp.io.files.opening import Input, open_input, report_bad_rows
-from orbitivp.io.formats import horizons
 from orbitivp.io.formats.detection import text_format
+from orbitivp.io.formats.jpl import horizons
 from orbitivp.io.tables.writing import write_table
 
 #: The pairs of angles, the most direct first.
@@ -69,7 +69,7 @@ def read_places(source: Any, scale: str | None, units: str | None, strict: bool)
             table.meta["site"] = site
     names = np.unique(table["name"]) if "name" in table.colnames else ()
     if len(names) > 1:
-        raise OrbitError(f"{opened.name} has places of several bodies: {', '.join(names[:5])}")
+        raise OrbitError(f"{opened.name} has positions of several bodies: {', '.join(names[:5])}")
     return table
 
 
@@ -84,7 +84,7 @@ def _from_horizons(source: Input, strict: bool) -> QTable:
     angles = [name for pair in pairs if set(pair) <= set(table.colnames) for name in pair]
     if not angles or "delta" not in table.colnames:
         raise OrbitError(
-            f"{source.name} needs the range (Horizons' quantity 20) and a place without refraction "
+            f"{source.name} needs the range (Horizons' quantity 20) and angles without refraction "
             "(1, 2 or 31)"
         )
     table = table[["name", "time", "delta", *angles]]
@@ -133,7 +133,7 @@ def _from_text(name: str, text: str, scale: str | None, hints: Any, strict: bool
         for row in np.flatnonzero(bad):
             wrong = f"{sheet.header[index]} can't be {sheet.rows[row][index]!r}"
             advice = " (write it as 2013-11-28T18:00, or name the column jd or mjd)"
-            faults.setdefault(sheet.lines[row], wrong + advice * (key == "time"))
+            faults.setdefault(sheet.lines[row], wrong + advice if key == "time" else wrong)
     good = np.array([line not in faults for line in sheet.lines], bool)
     report_bad_rows(name, faults, good.sum(), strict)
     return table[good]
@@ -144,7 +144,7 @@ def _limit(key: str) -> u.Quantity:
 
 
 def _columns(titles: list[str]) -> dict[str, tuple[int, list[str]]]:
-    """For each known column its place, and the other words of its title: a unit or a scale."""
+    """For each known column its index, and the other words of its title: a unit or a scale."""
     found: dict[str, tuple[int, list[str]]] = {}
     ranks: dict[str, int] = {}
     for index, title in enumerate(titles):

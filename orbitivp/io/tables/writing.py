@@ -53,6 +53,8 @@ def write_table(
     format = table_format(target, format)
     table = table.copy(copy_data=False)
     table.meta = plain_meta(table.meta)
+    if "time_scale" in table.meta and isinstance(table.columns.get("epoch"), Time):
+        table.meta["time_scale"] = table["epoch"].scale
     with open_output(target, overwrite) as file, offline():
         _WRITERS[format](table, file)
 
