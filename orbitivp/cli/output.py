@@ -57,8 +57,11 @@ def write(table: "Table", args: Namespace, *, brief: Sequence[str] | None = None
     if format != "text":
         write_table(annotated(table, args), args.output, format, args.overwrite)
         return
-    table = _for_reading(table, args)
     on_screen = args.output == "-" and sys.stdout.isatty()
+    table = _for_reading(table, args)
+    if (origin := getattr(args, "origin", None)) and not on_screen:  # a screen has had the note
+        title = "; ".join(filter(None, [table.meta.get("title"), f"elements: {origin}"]))
+        table.meta = {**table.meta, "title": title}
     width = terminal.width() if on_screen else None
     write_text(terminal.render(table, brief, width, elide=on_screen and not args.format), args)
 
@@ -84,8 +87,8 @@ def _for_reading(table: "Table", args: Namespace) -> "Table":
     """A table for a person, with its times in --timezone."""
     import numpy as np
 
+    table = table.copy(copy_data=False)
     if zone := zones.zone_of(args):
-        table = table.copy(copy_data=False)
         for name in _time_columns(table):
             table.replace_column(name, np.array(zones.clock_texts(table[name], zone), str))
     return table

@@ -1,13 +1,18 @@
 """The methods of `Orbit` for tables, online services and look-up by name."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from astropy.time import Time
+from astropy.units import UnitBase
 
 from orbitivp.orbit.osculating import OsculatingOrbit
+from orbitivp.solar_system.bodies import Body
+from orbitivp.solar_system.planes import Planes
 
 if TYPE_CHECKING:
-    from astropy.table import QTable
+    from astropy.table import QTable, Row, Table
+    from pandas import DataFrame
     from typing_extensions import Self
 
 
@@ -15,18 +20,17 @@ class Tables(OsculatingOrbit):
     @classmethod
     def from_table(
         cls,
-        table: Any,
+        table: "Table | Row | DataFrame | Mapping[str, object] | Sequence[Mapping[str, object]]",
         *,
-        plane: Any = None,
-        units: Any = None,
+        plane: Planes | str | None = None,
+        units: str | UnitBase | Sequence[str | UnitBase] | None = None,
         scale: str | None = None,
-        center: Any = None,
+        center: str | Body | None = None,
         strict: bool = False,
     ) -> "Self":
-        """The orbits in a table of states, elements or timed positions. See :doc:`/formats`.
+        """The orbits in a table of states, elements or timed positions. See :doc:`/tables`.
 
-        The options say what the table does not. One that is needed and missing is asked for in an
-        `OrbitError`, as is one that the table contradicts.
+        If the table does not state its plane, units, time scale or centre, pass them as options.
 
         Parameters
         ----------
@@ -51,6 +55,20 @@ class Tables(OsculatingOrbit):
         `Orbit`
             An orbit for each row, or with positions alone one for each name. A table from
             `to_table` gives the shape that the orbit had.
+
+        Raises
+        ------
+        OrbitError
+            If a column or an option that is needed is missing, or the table contradicts an option.
+
+        Examples
+        --------
+        >>> from orbitivp import Orbit
+        >>> row = {"name": "Mine", "q": 1.2, "e": 0.5, "i": 10, "node": 20, "peri": 30,
+        ...        "tp": "2030-03-04.5"}
+        >>> orbits = Orbit.from_table(row, plane="ecliptic", units="au,deg", scale="tt")
+        >>> print(orbits["Mine"].a.round(2))
+        2.4 AU
         """
         from orbitivp.io.tables.conversion import from_table
 
@@ -72,14 +90,21 @@ class Tables(OsculatingOrbit):
         -------
         `~astropy.table.QTable`
             Where the orbit has them, there follow ``valid``, the non-gravitational terms, the
-            magnitudes and ``covariance``. ``meta`` has the plane, the attractor and the shape.
+            magnitudes and ``covariance``. ``meta`` has the plane, the time scale, the attractor
+            and the shape.
+
+        Examples
+        --------
+        >>> from orbitivp import examples
+        >>> examples.ison_mpc().to_table(kind="cometary").colnames[:8]
+        ['name', 'epoch', 'q', 'ecc', 'inc', 'raan', 'argp', 'periapsis_time']
         """
         from orbitivp.io.tables.conversion import to_table
 
         return to_table(self, kind=kind)
 
     @classmethod
-    def from_sbdb(cls, name: str) -> "Self":
+    def from_sbdb(cls, name: str | int) -> "Self":
         """A body's current orbit from JPL's Small-Body Database. It needs the extra ``online``.
 
         The covariance, the non-gravitational terms and the magnitudes come along.
@@ -87,14 +112,32 @@ class Tables(OsculatingOrbit):
         Parameters
         ----------
         name : str or int
-            A name, number or designation, such as "Apophis", 433 or "C/2012 S1".
+            A name, number or designation, such as "Apophis", 433 or "C/2012 S1", or a full name
+            as JPL prints it, such as "1 Ceres (A801 AA)".
+
+        Returns
+        -------
+        `Orbit`
+            One orbit, at JPL's epoch.
+
+        Raises
+        ------
+        OrbitError
+            If the service can't be reached or finds no single body. The message has the HTTP
+            status and the service's own words.
+
+        Examples
+        --------
+        >>> from orbitivp import Orbit
+        >>> Orbit.from_sbdb("Apophis").name  # doctest: +SKIP
+        '99942 Apophis (2004 MN4)'
         """
         from orbitivp.io.online import from_sbdb
 
         return cls._adopt(from_sbdb(name))
 
     @classmethod
-    def from_horizons(cls, name: str, epoch: Time) -> "Self":
+    def from_horizons(cls, name: str | int, epoch: Time) -> "Self":
         """A body's heliocentric state from JPL Horizons. It needs the extra ``online``.
 
         The plane is the ecliptic. The non-gravitational terms and the magnitudes come along.
@@ -105,16 +148,46 @@ class Tables(OsculatingOrbit):
             A small body's name, number or designation. A periodic comet, such as "2P", gets the
             solution for the apparition before the first epoch.
         epoch : `~astropy.time.Time`
-            One time or an array, whose shape the result has.
+            One time or an array, whose shape the result has. It may hold 50 different times.
+
+        Returns
+        -------
+        `Orbit`
+            The state at each epoch.
+
+        Raises
+        ------
+        OrbitError
+            As `from_sbdb` does.
+
+        Examples
+        --------
+        >>> from astropy.time import Time
+        >>> from orbitivp import Orbit
+        >>> Orbit.from_horizons("2P", Time("2024-01-01")).name  # doctest: +SKIP
+        '2P/Encke'
         """
         from orbitivp.io.online import from_horizons
 
         return cls._adopt(from_horizons(name, epoch))
 
     def __getitem__(self, item: Any) -> "Self":
-        """Index like an array, or pick a body by its name, number or designation as a string."""
+        """Index like an array, or pick by a name, number or designation, or by a list of them."""
         if isinstance(item, str):
             from orbitivp.io.designations.lookup import select
 
             return select(self, item)
+        listed = isinstance(item, list) or getattr(item, "ndim", None) == 1
+        if listed and len(item) and all(isinstance(each, str) for each in item):
+            from orbitivp.io.designations.lookup import select_several
+
+            return select_several(self, list(item))
         return super().__getitem__(item)
+
+    def __contains__(self, item: object) -> bool:
+        """Whether any body has this name, number or designation."""
+        if not isinstance(item, str):
+            return any(each is item or each == item for each in self)
+        from orbitivp.io.designations.lookup import holds
+
+        return holds(self, item)

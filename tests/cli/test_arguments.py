@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from orbitivp import NBody, Recurrence, examples
-from orbitivp.cli import methods, parse, times
+from orbitivp.cli import methods, parse, source, times
 from orbitivp.cli.messages import Parser, UsageError
 from orbitivp.cli.quantities import vector
-from tests.cli.running import run, table
+from tests.cli.running import refusal, run, table
 
 ISON = examples.ison_mpc()  # at 2012-09-30 TT
 
@@ -173,3 +173,32 @@ def test_results_in_a_zone():
     shown = run(line, terminal=True).out
     assert "2026-10-25 02:30 CEST" in shown
     assert "2026-10-25 02:30 CET" in shown
+
+
+ANGLES = "--e 0.25 --incl 10 --node 20 --peri 30"
+
+
+def test_elements_as_a_circular_prints_them():
+    line = f"elements {ANGLES} --q 1.5 --T 2024 Sept. 27.75 --epoch 2024 Oct. 17.0 TT --scale utc"
+    orbit = source.read(parse(line.split()))
+    assert abs(orbit.periapsis_time - Time("2024-09-27 18:00", scale="tt")) < 1 * u.ms
+    assert orbit.epoch == Time("2024-10-17", scale="tt")
+    assert u.allclose([orbit.inc, orbit.raan, orbit.argp], [10, 20, 30] * u.deg)
+    mean = (orbit.n * orbit.t_p).to_value(u.rad)
+    same = source.read(parse(f"elements {ANGLES} --a 2au --M {mean}rad --epoch 2024-10-17".split()))
+    assert u.allclose(same.r, orbit.r, 1e-10)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--q 1 --e 0.5 --T 2024-01-01", "need --incl and --node and --peri"),
+        (f"{ANGLES} --T 2024-01-01", "either --q or --a"),
+        (f"{ANGLES} --q 1", "either --T, or --M"),
+        (f"{ANGLES} --a 1 --M 5", "--M needs --epoch"),
+        (f"{ANGLES} --q 1deg --T 2024-01-01", "unit of length"),
+        (f"{ANGLES} --example ison", "give one orbit"),
+    ],
+)
+def test_incomplete_elements(line, message):
+    assert message in refusal(f"elements {line}")

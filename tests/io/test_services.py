@@ -163,3 +163,24 @@ def test_convert(tmp_path):
     assert km_apart(back, read(COMETS)).max() < 1e-5
     path = run(f"convert {source} --object 900P-B --stop 2d --step 1d --method kepler --format oem")
     assert km_apart(read(path.out), read(COMETS)[0].propagate([0, 1, 2] * u.d)).max() < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("name", "sent"),
+    [
+        ("1 Ceres (A801 AA)", "1"),
+        ("(2024 YR4)", "2024 YR4"),
+        ("ATLAS (C/2025 N1)", "C/2025 N1"),
+        ("73P/Schwassmann-Wachmann 3-B", "73P-B"),
+        (433, "433"),
+    ],
+)
+def test_jpls_printed_names_and_its_message(reply, name, sent):
+    asked = reply(json.dumps({"code": "400", "message": "invalid character"}), 400)
+    with pytest.raises(OrbitError, match="HTTP 400 Bad Request: invalid character"):
+        Orbit.from_sbdb(name)
+    assert asked["sstr"] == sent
+    asked = reply("<html><head><title>x</title></head><h1>Slow down</h1></html>", 429)
+    with pytest.raises(OrbitError, match=r"HTTP 429 Too Many Requests: Slow down$"):
+        Orbit.from_horizons(name, Time("2024-01-01"))
+    assert f"{sent};" in asked["COMMAND"]

@@ -3,9 +3,11 @@
 import difflib
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.designations.packing import unpack
@@ -27,12 +29,7 @@ def select(orbit: AnyOrbit, wanted: str) -> AnyOrbit:
     One row gives a scalar orbit, and several rows of one body give an array. Of bodies by times,
     it gives that body's row.
     """
-    names = raw(orbit).traits.get("name")
-    if names is None:
-        raise UnknownNameError(f"can't pick {wanted!r}, as these orbits have no names")
-    found = [wanted] if np.any(names == wanted) else _matches(names.ravel().tolist(), wanted)
-    if len(found) > 1:
-        raise UnknownNameError(f"{wanted!r} fits {len(found)} bodies: {_listed(found)}")
+    names, found = _names_of(orbit, wanted), _resolved(orbit, [wanted])
     if not orbit.shape:
         return orbit
     chosen = np.broadcast_to(names == found[0], orbit.shape)
@@ -43,9 +40,66 @@ def select(orbit: AnyOrbit, wanted: str) -> AnyOrbit:
     return orbit[tuple(np.argwhere(chosen)[0])] if chosen.sum() == 1 else orbit[chosen]
 
 
-def _matches(names: list[str], wanted: str) -> list[str]:
-    """The distinct names that fit best. It raises, with near matches, if none does."""
-    text = _folded("\n".join(name.replace("\n", " ") for name in names)) + "\n"
+def select_several(orbit: AnyOrbit, wanted: Sequence[str]) -> AnyOrbit:
+    """The bodies with these names, in this order. Of bodies by times, it gives their rows."""
+    found, names = _resolved(orbit, wanted), _names_of(orbit, wanted[0])
+    if not orbit.shape:
+        return orbit[None][[0] * len(found)]
+    names = np.broadcast_to(names, orbit.shape)
+    for axis in range(names.ndim):
+        along = np.moveaxis(names, axis, 0).reshape(names.shape[axis], -1)
+        if (along == along[:, :1]).all():
+            rows = np.concatenate([np.flatnonzero(along[:, 0] == name) for name in found])
+            return orbit[(slice(None),) * axis + (rows,)]
+    return orbit.ravel()[np.concatenate([np.flatnonzero(names == name) for name in found])]
+
+
+def holds(orbit: AnyOrbit, wanted: str) -> bool:
+    """Whether any body has this name, number or designation."""
+    names = raw(orbit).traits.get("name")
+    if names is None or not orbit.size:
+        return False
+    listed = names.ravel().tolist()
+    return wanted in listed or bool(_matches(listed, _as_text(listed), wanted))
+
+
+def _names_of(orbit: AnyOrbit, wanted: str) -> Array:
+    names = raw(orbit).traits.get("name")
+    if names is None:
+        raise UnknownNameError(f"can't pick {wanted!r}, as these orbits have no names")
+    return names
+
+
+def _resolved(orbit: AnyOrbit, wanted: Sequence[str]) -> list[str]:
+    """The full name for each text. It raises, with the choices, unless just one fits."""
+    names = _names_of(orbit, wanted[0])
+    listed: list[str] = []
+    text, resolved = "", []
+    for asked in map(str, wanted):
+        if np.any(names == asked):
+            resolved.append(asked)
+            continue
+        listed = listed or names.ravel().tolist()
+        text = text or _as_text(listed)
+        found = _matches(listed, text, asked)
+        if len(found) > 1:
+            raise UnknownNameError(f"{asked!r} fits {len(found)} bodies: {_listed(found)}")
+        if not found:
+            near = _near(listed, text, asked)
+            others = f"there are {_listed(listed[:1000], len(listed))}"
+            offer = f"near matches: {_listed(near)}" if near else others
+            raise UnknownNameError(f"no body is called {asked!r}; {offer}")
+        resolved += found
+    return resolved
+
+
+def _as_text(names: list[str]) -> str:
+    """The names on a line each, in which one search stands for a million."""
+    return _folded("\n".join(name.replace("\n", " ") for name in names)) + "\n"
+
+
+def _matches(names: list[str], text: str, wanted: str) -> list[str]:
+    """The distinct names that fit best."""
     asked = unpack(wanted) or wanted.strip()
     number, designation, proper = parts_of(asked)
     for part, key in [(None, asked), (0, number), (1, designation), (2, proper)]:
@@ -58,13 +112,7 @@ def _matches(names: list[str], wanted: str) -> list[str]:
         ]
         if found:
             return found
-    near = _near(names, text, wanted)
-    offer = (
-        f"near matches: {_listed(near)}"
-        if near
-        else f"there are {_listed(names[:1000], len(names))}"
-    )
-    raise UnknownNameError(f"no body is called {wanted!r}; {offer}")
+    return []
 
 
 def _near(names: list[str], text: str, wanted: str) -> list[str]:
@@ -94,9 +142,9 @@ def _clue(key: str) -> str:
 def _holding(names: list[str], text: str, pattern: str, most: int = 10**9) -> list[str]:
     """The distinct names on whose line of the text the pattern is found."""
     found: dict[str, None] = {}
-    line = place = 0
+    line = start = 0
     for match in re.finditer(pattern, text):
-        line, place = line + text.count("\n", place, match.start()), match.start()
+        line, start = line + text.count("\n", start, match.start()), match.start()
         found[names[line]] = None
         if len(found) >= most:
             break
@@ -117,4 +165,4 @@ def _key(text: str) -> str:
 def _listed(names: list[str], total: int = 0) -> str:
     distinct = list(dict.fromkeys(names))
     more = len(distinct) > _MOST_LISTED or total > len(names)
-    return "; ".join(distinct[:_MOST_LISTED]) + "; and more" * more
+    return "; ".join(distinct[:_MOST_LISTED]) + ("; and more" if more else "")

@@ -49,3 +49,13 @@ def is_comet(name: str) -> bool:
     """Whether a name has a comet's number or designation."""
     number, designation, _ = parts_of(name)
     return bool(re.search("[PDI]", number) or re.match("[CPDXI]/", designation))
+
+
+def search_term(name: str) -> str:
+    """The part of a full name by which JPL's services find the body.
+
+    >>> [search_term(name) for name in ("1 Ceres (A801 AA)", "C/2022 E3 (ZTF)", "Ceres")]
+    ['1', 'C/2022 E3', 'Ceres']
+    """
+    number, designation, _ = parts_of(name)
+    return number or designation or name.strip()

@@ -21,7 +21,7 @@ def unpack(packed: str) -> str | None:
     text = packed.strip()
     if found := re.fullmatch(r"(\d{4})([PDI])(?: *([a-z]{1,2})|\S{6}([0-9A-Za-z]))?", text):
         fragment = found[3] or (found[4] if (found[4] or "").islower() else "")
-        return f"{int(found[1])}{found[2]}{'-' * bool(fragment)}{fragment.upper()}"
+        return f"{int(found[1])}{found[2]}" + (f"-{fragment.upper()}" if fragment else "")
     if found := re.fullmatch(r"([JSUNM])(\d{3})S(?:\S{7})?", text):
         return f"{_PLANETS[found[1]]} {int(found[2])}"
     if len(text) in (5, 12):

@@ -136,3 +136,15 @@ def test_the_shape_of_what_is_picked(catalogue):
     assert catalogue.reshape(3, -1)["Halley"].shape == ()
     with pytest.raises(KeyError, match="no names"):
         catalogue.replace(name=None)["Ceres"]
+
+
+def test_membership_and_lists_of_names(catalogue):
+    assert all(name in catalogue for name in ("1P", "halley", "K24Y04R", "ATLAS"))
+    assert not any(name in catalogue for name in ("2P", "Haley", "", 1))
+    assert "1P" not in catalogue.replace(name=None)
+    for names in (["1P", "ceres", "1P"], np.array(["1P", "ceres", "1P"])):
+        assert list(catalogue[names].name) == [NAMES[6], NAMES[0], NAMES[6]]
+    assert catalogue[:, None].propagate([1, 2, 3] * u.s)[["1P", "1"]].shape == (2, 3)
+    assert list(catalogue.reshape(3, -1)[["1P", "1"]].name) == [NAMES[6], NAMES[0]]
+    with pytest.raises(KeyError, match="no body is called '2P'"):
+        catalogue[["1P", "2P"]]
