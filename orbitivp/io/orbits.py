@@ -12,6 +12,7 @@ from orbitivp.io.formats.detection import (
     READ_FORMATS,
     SURVEY_TABLES,
     WRITE_FORMATS,
+    WRITERS,
     binary_format,
     canonical,
     sbdb_query_format,
@@ -19,6 +20,7 @@ from orbitivp.io.formats.detection import (
 )
 from orbitivp.io.rows import Rows
 from orbitivp.orbit.osculating import OsculatingOrbit
+from orbitivp.propagation.two_body_error import warn_if_moved_without_planets
 
 
 def read(
@@ -40,10 +42,15 @@ def read_rows(path: Any, format: str | None, hints: Hints) -> Rows:
     """A file's rows, not yet checked."""
     if format is not None and canonical(format) in SURVEY_TABLES:
         format = "csv"
-    if format is not None and canonical(format) not in READ_FORMATS:
+    if format is not None and canonical(format) not in (*READ_FORMATS, "spk"):
         raise OrbitError(f"can't read {format!r}; choose a format from {', '.join(READ_FORMATS)}")
     with open_input(path) as source:
         name = canonical(format or binary_format(source.start) or text_format(source.head()))
+        if name == "spk":
+            raise OrbitError(
+                f"{source.name} is an SPK file, which holds a trajectory and has no epoch. Use "
+                "Orbit.from_spk(path, epochs) (orbitivp convert FILE --at DATE -o orbit.ecsv)"
+            )
         if name == "sbdb":
             name = sbdb_query_format(source.head()) or name
         if name in PUBLISHED:
@@ -64,19 +71,25 @@ def write(
     kind: str = "state",
 ) -> None:
     """What `Orbit.write` does."""
-    from orbitivp.io.files.atomic import check_target, open_output
+    from orbitivp.io.files.atomic import check_target, open_output, suffix_of
     from orbitivp.io.tables import saved
     from orbitivp.io.tables.conversion import to_table
     from orbitivp.io.tables.writing import table_format, write_table
 
+    if canonical(format or suffix_of(path)) == "spk":
+        raise OrbitError(
+            "an SPK file covers a span of time. Use orbit.to_spk(path, start, stop) "
+            "(orbitivp convert FILE --start DATE --stop DATE -o FILE.bsp)"
+        )
     format = table_format(path, format, WRITE_FORMATS)
     check_target(path, overwrite)
     if format == "sorcha":
         import_module("orbitivp.io.tables.sorcha").write(orbit, path, overwrite, kind)
         return
-    if format not in PUBLISHED:
+    if format not in WRITERS:
         write_table(saved.for_file(to_table(orbit, kind=kind), format), path, format, overwrite)
         return
+    warn_if_moved_without_planets(orbit)
     with open_output(path, overwrite) as file:
-        for line in import_module(f"orbitivp.io.formats.{PUBLISHED[format]}").lines(orbit):
+        for line in import_module(f"orbitivp.io.formats.{WRITERS[format]}").lines(orbit):
             file.write(f"{line}\n".encode())

@@ -10,7 +10,7 @@ from astropy.table import Table
 from orbitivp.io.formats.detection import PUBLISHED, text_format
 
 _PREFIX = "orbitivp."
-_ASTROMETRY = ("obs80", "ades.psv", "ades.csv", "ades.xml")
+_ASTROMETRY = ("obs80", "ades.psv", "ades.csv", "ades.xml", "rwo")
 _HEAD = 1 << 14
 _asking = threading.local()
 

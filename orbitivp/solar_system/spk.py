@@ -20,8 +20,7 @@ from orbitivp.solar_system.bodies import DAY
 from orbitivp.solar_system.centres import EXACT_CENTRES, PLANET_OFFSETS, centre_states
 from orbitivp.solar_system.timescales import Instant, calendar
 
-#: How an SPK file starts, today and before 1995.
-SPK_MARKS = (b"DAF/SPK", b"NAIF/DAF")
+_MARKS = (b"DAF/SPK", b"NAIF/DAF")  # how an SPK file starts, and how an old one does
 _LOCK = threading.RLock()  # SPICE keeps its state in global variables
 _BARYCENTRE, _SUN = 0, 10
 _INERTIAL_FRAMES = range(1, 22)  # built into SPICE; the first is the ICRF
@@ -203,9 +202,11 @@ class SpkFile:
 def is_spk(path: str | os.PathLike[str]) -> bool:
     """Whether a path is that of a binary SPK file."""
     try:
+        if not Path(path).expanduser().is_file():  # looking at a pipe would empty it
+            return False
         with Path(path).expanduser().open("rb") as file:
-            return file.read(8).startswith(SPK_MARKS)
-    except (OSError, ValueError):
+            return file.read(8).startswith(_MARKS)
+    except (OSError, ValueError, RuntimeError):
         return False
 
 

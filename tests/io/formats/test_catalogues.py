@@ -12,13 +12,13 @@ from astropy.time import Time
 from hypothesis import given
 from hypothesis import strategies as st
 
-from orbitivp import Earth, Orbit, OrbitError, OrbitWarning, Planes, Sun
+from orbitivp import Earth, NBody, Orbit, OrbitError, OrbitWarning, Planes, Sun
 from orbitivp.io.files import opening
 from orbitivp.io.formats.fixed_width import Block
 from tests.io.samples import COMETS, MINOR_PLANETS, assert_same, km_apart, read, written
 
 REFUSED = {
-    "adam_ephemeris.csv": "places on the sky",
+    "adam_ephemeris.csv": "on the sky",
     "adam_propagated_orbits_converted.csv": "does not state its units, plane",
     "vec_SL9A_jupiter_1992.txt": "Body Mean Equator",
     "not_found.json": "was not found",
@@ -27,6 +27,7 @@ WARNED = {
     "1P.json": "S0",
     "AllCometEls_2023.txt": "line 1: .*line 2: ",
     "sbdb_query_comets_cut.csv": "rounded",
+    "vec_HaleBopp_ssb_1997.txt": "DE431",
 }
 NUMBERED = """\
  Num   Name              Epoch      a          e        i         w        Node        M         H     G   Ref
@@ -64,8 +65,6 @@ def test_every_reference_file_is_read_or_refused_with_the_reason(shared):
         assert len(said) == (path.name in WARNED), said
         assert re.search(WARNED.get(path.name, ""), "".join(said))
     for path in (shared / "data" / "astrometry").iterdir():
-        if path.suffix in (".json", ".rwo"):  # which read_observations does not take
-            continue
         with pytest.raises(OrbitError, match="holds astrometry"):
             Orbit.read(path)
 
@@ -104,8 +103,6 @@ def test_one_orbit_in_every_format():
         assert abs(orbit.epoch - expected.epoch) < 2 * u.ms
     assert read(NUMBERED).magnitudes == {}
     assert -0.25e-8 * u.au / u.d**2 == read(CIRCULAR).nongrav.A2
-    with pytest.raises(OrbitError, match=r"\(1950\.0\)' is not supported"):
-        read(CIRCULAR.replace("(2000.0)", "(1950.0)"))
     with pytest.raises(OrbitError, match="line 3: the epoch is not a date"):
         read(CIRCULAR.replace("May 5", "Mai 5"))
     with pytest.warns(OrbitWarning, match="orbit 2"):
@@ -279,7 +276,7 @@ def test_blocks_as_find_orb_and_the_circulars_vary_them():
     assert read(re.sub("H .*", "Ref. MPEC 2025-G45.", CIRCULAR)).magnitudes == {}
     with pytest.warns(OrbitWarning, match="Y1, Y2 can't be applied"):
         read(CIRCULAR.replace("A1", "Y1").replace("A2", "Y2"))
-    for old, new in [("Perihelion", "Perigee"), ("2000.0", "J2000 equator")]:
+    for old, new in [("Perihelion", "Perigee"), ("2000.0", "body frame")]:
         with pytest.raises(OrbitError, match=new):
             read(fitted.replace(old, new))
 
@@ -344,10 +341,10 @@ def test_written_lines_are_the_mpcs_own(shared):
 
 
 def test_one_line_formats_at_any_epoch_and_what_they_refuse():
-    orbits = read(MINOR_PLANETS).propagate(0.3 * u.d).replace(name=["Ångström\nß", ""])
+    orbits = read(MINOR_PLANETS).propagate(0.3 * u.d, NBody()).replace(name=["Ångström\nß", ""])
     for format, limit in [("mpcorb", 1), ("mpc-comet", 300)]:
         back = read(written(orbits, format))
-        assert km_apart(back.propagate(orbits.epoch), orbits).max() < limit
+        assert km_apart(back.propagate(orbits.epoch, NBody()), orbits).max() < limit
         assert back.name[0] == "Angstrom ?"
     with pytest.raises(OrbitError, match=r"C/1500 A1.*use 'mpc-comet'"):
         written(read(COMETS), "mpcorb")

@@ -11,6 +11,7 @@ import numpy as np
 from orbitivp.errors import OrbitError, warn
 from orbitivp.io.cells import day_count, expecting, parse_json
 from orbitivp.io.conventions import (
+    BARYCENTRE,
     Hints,
     center_named,
     plane_named,
@@ -38,6 +39,8 @@ _FLAGS = re.IGNORECASE | re.MULTILINE
 _START = re.compile(r"^\W?\$\$SOE.*\n", _FLAGS)
 _BOUNDARY = re.compile(r"^\W?\$\$EOE|^(?=JPL/HORIZONS)", _FLAGS)
 _FIRST_UTC = 2436934.5  # 1960 January 1
+# Radiation pressure, a photocentre's offset and jets, wherever in the header they stand.
+_OTHER_FORCES = ("AMRAT", "S0", "AJ1", "AJ2")
 
 
 class Report:
@@ -74,7 +77,9 @@ class Report:
             return None
         stated = self.setting("Output units").split(",")[0]
         units = units_named(stated) if stated else hints.units
-        return listing(self.source, self.header, self.body, units, self.setting("Start time"))
+        gregorian = self.setting("Calendar mode").lower().startswith("greg")
+        start = self.setting("Start time")
+        return listing(self.source, self.header, self.body, units, start, gregorian)
 
     def assigned(self) -> dict[str, str]:
         """The values in the block of elements and below it. The first of each name counts."""
@@ -88,7 +93,10 @@ class Report:
         values = {key: float(value) for key, value in self.assigned().items()}
         model = re.search(r"non-gravitational force.*\n((?:[ \t].*\n|\n)*)", self.header, _FLAGS)
         keys = [key.upper() for key, _ in _ASSIGNMENT.findall(model[1])] if model else []
-        warn_unapplied(self.source, [key for key in keys if key not in UNITS and values.get(key)])
+        others = [
+            k for k in dict.fromkeys([*keys, *_OTHER_FORCES]) if k not in UNITS and values.get(k)
+        ]
+        warn_unapplied(self.source, others + re.findall(r"\bEOBL_MOD\b", self.header)[:1])
         found = {key: values[key] for key in (*UNITS, *MAGNITUDES) if key in values}
         return {**found, "name": self.name} if self.name else found
 
@@ -139,6 +147,7 @@ def _rows(report: Report, hints: Hints) -> Rows:
         lacks = {"units": not table.units, "plane": plane is None, "centre": center is None}
         raise unstated(source, [what for what, lacking in lacks.items() if lacking])
     rows = replace(table.rows(), plane=plane, center=center)
+    _warn_of_other_ephemeris(report, center)
     if gm := re.match(r"([-+.\dE]+) +(\S+)", report.setting("(?:Keplerian|System) GM"), re.I):
         rows.gm = _gm(source, *gm.groups())
     if table.scale == "utc" and np.any(table.dates[:, 0] < _FIRST_UTC):
@@ -167,19 +176,35 @@ def read_rows(source: Any, strict: bool = False) -> "QTable":
     report_bad_rows(report.source, found.faults, len(table), strict)
     table.add_column(np.full(len(table), report.name), name="name", index=0)
     site = report.setting("Center-site name")
-    place = [float(x) for x in re.findall(r"-?\d*\.\d+|-?\d+", report.setting("Center geodetic"))]
-    if place and re.search(r"^Center geodetic.*\{W-lon", report.header, _FLAGS):
-        place[0] = -place[0]
+    geodetic = [
+        float(x) for x in re.findall(r"-?\d*\.\d+|-?\d+", report.setting("Center geodetic"))
+    ]
+    if geodetic and re.search(r"^Center geodetic.*\{W-lon", report.header, _FLAGS):
+        geodetic[0] = -geodetic[0]
     table.meta.update(
         kind=found.kind,
         center=report.setting("Center body name"),
         site=site,
-        site_geodetic=None if _is_central(site) else place,
+        site_geodetic=None if _is_central(site) else geodetic,
         refracted=report.setting("Atmos refraction").upper().startswith("YES"),
         frame=report.frame,
         states=report.setting("Output type"),
     )
     return table
+
+
+def _warn_of_other_ephemeris(report: Report, center: int) -> None:
+    """States are moved to the Sun with DE440, and older ephemerides have other barycentres."""
+    found = re.search(r"^\W?Center body name.*source: *DE-?0?(\d{3})", report.header, _FLAGS)
+    if not found or found[1] in ("440", "441") or center not in (BARYCENTRE, 5, 6, 7, 8, 9):
+        return
+    known = center == BARYCENTRE and found[1] in ("430", "431")
+    warn(
+        "other-ephemeris",
+        f"{report.source} is centred on a barycentre of DE{found[1]}, but its states are moved to "
+        f"the Sun with DE440, so positions may be {'about 120 km' if known else '100 km or more'} "
+        "off. Ask Horizons for states about the Sun (500@10)",
+    )
 
 
 def _gm(source: str, value: str, unit: str) -> float:

@@ -11,7 +11,7 @@ from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
 from orbitivp.io.cells import dates, numbers, two_part
 from orbitivp.io.conventions import SCALE_NAMES
-from orbitivp.io.dates import as_time
+from orbitivp.io.dates import MONTHS, as_time
 from orbitivp.io.rows import POSITION, VELOCITY, Rows
 from orbitivp.solar_system.bodies import DAY
 
@@ -98,7 +98,7 @@ class Listing:
         if self.kind != "observer":
             name, kind = _ORBITAL.get(heading.upper(), (heading, ""))
         elif found := re.fullmatch(r"(R\.A\.|DEC)_*\((ICRF|J2000|\w+-app).*", heading, re.I):
-            name = ("ra" if found[1][0] in "Rr" else "dec") + "_app" * ("-" in found[2])
+            name = ("ra" if found[1][0] in "Rr" else "dec") + ("_app" if "-" in found[2] else "")
             kind = "deg"
         else:
             name, kind = _OBSERVED.get(heading.upper(), (heading, ""))
@@ -108,8 +108,13 @@ class Listing:
         return name, u.deg if kind == "deg" else self.units.get(kind)
 
 
-def listing(source: str, header: str, body: str, units: dict[str, Any], start: str) -> Listing:
-    """The table that follows a header. `start` is the header's start time, with any time zone."""
+def listing(
+    source: str, header: str, body: str, units: dict[str, Any], start: str, gregorian: bool
+) -> Listing:
+    """The table that follows a header. `start` is the header's start time, with any time zone.
+
+    `gregorian` says that dates before 1582 are not in the Julian calendar.
+    """
     above = re.split(r"^\W?\*{20,}.*\n", header, flags=re.MULTILINE)
     titles = next((part for part in above[::-1] if part.strip(" \t\n,;")), "").strip("\n")
     rows, *end = re.split(r"^\W?\$\$EOE", body, maxsplit=1, flags=re.MULTILINE | re.IGNORECASE)
@@ -128,14 +133,14 @@ def listing(source: str, header: str, body: str, units: dict[str, Any], start: s
         faults[records[-1][0]] = "the file is cut short here, before $$EOE"
     records = [record for record in records if record[0] not in faults]
     cells = {h: [row[i] for _, row in records] for i, h in enumerate(_distinct(headings))}
-    when, scale = _dates(source, cells, start)
-    dated, places = np.isfinite(when[:, 0]), np.array([number for number, _ in records], int)
+    when, scale = _dates(source, cells, start, gregorian)
+    dated, line_numbers = np.isfinite(when[:, 0]), np.array([number for number, _ in records], int)
     if not dated.all():
-        faults |= dict.fromkeys(places[~dated].tolist(), "its date can't be read")
+        faults |= dict.fromkeys(line_numbers[~dated].tolist(), "its date can't be read")
         cells = {h: np.array(column)[dated].tolist() for h, column in cells.items()}
     if stated := re.search(r"\bUnits: *(AU|KM) and KM/S", body, re.IGNORECASE):
         units = {**units, "range": u.au if stated[1].upper() == "AU" else u.km}
-    return Listing(source, cells, when[dated], scale, units, places[dated], faults)
+    return Listing(source, cells, when[dated], scale, units, line_numbers[dated], faults)
 
 
 def _from_labels(source: str, rows: str) -> str:
@@ -206,7 +211,9 @@ def _distinct(headings: list[str]) -> list[str]:
     return names
 
 
-def _dates(source: str, cells: dict[str, list[str]], start: str) -> tuple[Array, str]:
+def _dates(
+    source: str, cells: dict[str, list[str]], start: str, gregorian: bool
+) -> tuple[Array, str]:
     """The Julian dates and their scale, from the column that has the most digits."""
     heading = next((h for h in cells if "JD" in h.upper()), next(iter(cells)))
     label = re.search(r"(?:JD|\()(TDB|TT|CT|UTC?|ZONE)", heading, re.IGNORECASE)
@@ -214,7 +221,10 @@ def _dates(source: str, cells: dict[str, list[str]], start: str) -> tuple[Array,
     if not label or (label[1].upper() == "ZONE" and not zone):
         raise OrbitError(f"{source}: the heading {heading!r} does not state a time scale")
     scale = SCALE_NAMES.get(label[1].lower(), "utc")
-    parts, _ = dates(cells[heading], "jd")
+    texts = cells[heading]
+    if gregorian:  # the parser takes a month's number as the sign of that calendar
+        texts = [re.sub("(?<=-)[A-Za-z]{3}(?=-)", _month_number, text) for text in texts]
+    parts, _ = dates(texts, "jd")
     if "JD" in heading.upper():
         # Nine decimals can't hold a whole second, so take the one that they were rounded from.
         midnight = np.floor(parts[:, 0] + parts[:, 1] - 0.5) + 0.5
@@ -226,6 +236,10 @@ def _dates(source: str, cells: dict[str, list[str]], start: str) -> tuple[Array,
     if zone and label[1].upper() == "ZONE":
         parts[:, 2] -= int(zone[1] + "1") * (int(zone[2]) * 3600 + int(zone[3]) * 60)
     return two_part(parts, scale), scale
+
+
+def _month_number(found: re.Match[str]) -> str:
+    return str(MONTHS.get(found[0].lower(), 0))
 
 
 def _degrees(cell: str, hours: bool) -> str:

@@ -9,7 +9,7 @@ from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
 from orbitivp.io.assembly import assemble
 from orbitivp.io.cells import day_count, expecting, parse_json
-from orbitivp.io.conventions import Hints
+from orbitivp.io.conventions import Hints, unit_named
 from orbitivp.io.element_covariance import COMETARY
 from orbitivp.io.files.opening import Input
 from orbitivp.io.rows import ANGLES, Rows, warn_unapplied
@@ -22,6 +22,7 @@ from orbitivp.solar_system.bodies import DAY
 
 _ELEMENTS = {"e": "ecc", "q": "q", "om": "raan", "w": "argp", "i": "inc"}
 _LABELS = ("q", "e", "i", "node", "peri", "tp")  # in the order of COMETARY
+_UNITS = {"q": u.au, **dict.fromkeys(("om", "w", "i"), u.deg), **UNITS}
 _MAGNITUDES = {"H": "H", "G": "G", "M1": "M1", "K1": "K1", "M2": "M2", "K2": "K2", "PC": "PHCOF"}
 
 
@@ -44,6 +45,8 @@ def _one_body(source: str, reply: dict[str, Any]) -> Rows:
         raise OrbitError(f"{source}: the equinox {orbit['equinox']!r} is not supported")
     model = {item["name"]: float(item["value"]) for item in orbit.get("model_pars") or []}
     warn_unapplied(source, [name for name in model if name not in UNITS])
+    _check_units(source, [*orbit["elements"], *(orbit.get("model_pars") or [])])
+    _warn_of_limits(source, orbit)
     body = {name: value for name, value in model.items() if name in UNITS}
     for item in reply.get("phys_par") or []:
         if item["name"] in _MAGNITUDES and item["value"] is not None:
@@ -54,6 +57,28 @@ def _one_body(source: str, reply: dict[str, Any]) -> Rows:
     if orbit.get("covariance"):
         _add_covariance(rows, orbit, body)
     return rows
+
+
+def _check_units(source: str, items: list[dict[str, Any]]) -> None:
+    for item in items:
+        expected, stated = _UNITS.get(item["name"]), item.get("units")
+        if expected and stated and unit_named(stated) != expected:
+            raise OrbitError(f"{source} has {item['name']} in {stated!r}, and not in {expected}")
+
+
+def _warn_of_limits(source: str, orbit: dict[str, Any]) -> None:
+    """What the database itself says against a solution."""
+    said = [
+        f"is {key.replace('_', ' ')} {orbit[key]}"
+        for key in ("not_valid_before", "not_valid_after")
+        if orbit.get(key)
+    ]
+    if orbit.get("two_body") in (True, "T", "Y"):
+        said.append("was fitted without the planets (two_body), so it is only approximate")
+    if said:
+        warn(
+            "limited-solution", f"{source}: the database says that this orbit {' and '.join(said)}"
+        )
 
 
 def warn_if_rounded(source: str, rows: Rows) -> None:

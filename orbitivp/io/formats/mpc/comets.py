@@ -6,14 +6,16 @@ from collections.abc import Iterator
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
 from orbitivp.io.conventions import Hints
 from orbitivp.io.dates import calendar_date, compact_dates, julian_date
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.designations.packing import pack, unpack
 from orbitivp.io.files.opening import Input
+from orbitivp.io.formats import writing
 from orbitivp.io.formats.fixed_width import Block, read_fixed
-from orbitivp.io.formats.writing import ascii_names, field, heliocentric, records, tt_days
+from orbitivp.io.formats.writing import field, records
 from orbitivp.io.rows import K1_PER_SLOPE, Rows
 from orbitivp.orbit.osculating import OsculatingOrbit, seconds_since_periapsis
 from orbitivp.orbit.value import raw
@@ -29,13 +31,28 @@ _FIELDS = {
     "K1": (95, 101),
 }
 _NAME = 101, 158
-_UNINDENTED = re.compile(r"^ {0,3}(?=[CPDXAI]\S{7}  \S{4} \d\d )", re.MULTILINE)
 
 
 def read(source: Input, hints: Hints) -> Rows:
     """The rows. One with a blank epoch osculates at its perihelion."""
-    blocks = (_UNINDENTED.sub("    ", text) for text in source.blocks())
+    blocks = (indented(text, r"  \S{4} \d\d ") for text in source.blocks())
     return read_fixed(source.name, blocks, "tt", _NAME[1], _parse)
+
+
+def indented(text: str, then: str) -> str:
+    """Lines with the four blanks restored before a packed designation and this pattern."""
+    return re.sub(rf"(?m)^ {{0,3}}(?=[CPDXAI]\S{{7}}{then})", "    ", text)
+
+
+def comet_names(block: Block, span: tuple[int, int]) -> Array:
+    """The names in some columns, after the unpacked designation if they lack one."""
+    names = []
+    for packed, text in records(block.cells(0, 12).astype(str), block.texts(*span).astype(str)):
+        name, designation = re.sub(r"(?<=^./)(-?) +", r"\1", text), unpack(packed) or ""
+        if name and designation and not any(parts_of(name)[:2]) and not re.match("./", name):
+            name = f"{designation} ({name})" if "/" in designation else f"{designation}/{name}"
+        names.append(name or designation)
+    return np.array(names)
 
 
 def _parse(block: Block) -> None:
@@ -47,28 +64,22 @@ def _parse(block: Block) -> None:
     epochs = compact_dates(written)
     cells = block.cells(80, 90).astype(str)
     block.blame((written > 0) & np.isnan(epochs[:, 0]), "the epoch {} is not a date", cells)
-    texts = records(block.cells(0, 12).astype(str), block.texts(*_NAME).astype(str))
-    names = [
-        re.sub(r"(?<=^./)(-?) +", r"\1", name) or unpack(packed) or "" for packed, name in texts
-    ]
-    block.values = {"name": np.array(names), "epoch": epochs, "periapsis_time": passage}
+    block.values = {"name": comet_names(block, _NAME), "epoch": epochs, "periapsis_time": passage}
     block.values.update({key: block.numbers(key, *span) for key, span in _FIELDS.items()})
     block.values["K1"] *= K1_PER_SLOPE
 
 
 def lines(orbit: OsculatingOrbit) -> Iterator[str]:
-    """A line for each orbit. An asteroid's H becomes a comet's law without a phase term."""
-    orbit = heliocentric(orbit)
-    passage, fraction = tt_days(
-        raw(orbit).instant.after(-seconds_since_periapsis(orbit)), orbit.size, 4
-    )
+    """A line for each orbit, at the nearest 0h TT. One at its perihelion gets a blank epoch."""
+    orbit = writing.for_planetarium(orbit, "mpc-comet")
+    orbit = writing.at_midnight(orbit, abs(seconds_since_periapsis(orbit)) > 1)
+    writing.warn_if_near_planet(orbit)
+    passage, fraction = writing.periapsis_days(orbit, 4)
     year, month, day = calendar_date(passage)
-    epoch = calendar_date(tt_days(raw(orbit).instant, orbit.size)[0])
+    epoch = calendar_date(writing.tt_days(raw(orbit).instant, orbit.size)[0])
     if np.any((year < -999) | (year > 9999)):
         raise OrbitError("the format 'mpc-comet' holds only perihelia in the years -999 to 9999")
     dated = (abs(seconds_since_periapsis(orbit)) > 1) & (epoch[0] > 0) & (epoch[0] < 10000)
-    total, slope, bare = (orbit.magnitudes.get(key, np.nan) for key in ("M1", "K1", "H"))
-    inert = np.isnan(total) & np.isfinite(bare) & np.ones(orbit.size, bool)
     columns = records(
         np.stack([year, month], axis=-1),
         day + fraction,
@@ -78,9 +89,9 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
             for angle in (orbit.argp, orbit.raan, orbit.inc)
         ),
         np.where(dated, epoch[0] * 10000 + epoch[1] * 100 + epoch[2], 0),
-        *(np.where(inert, bare, total), np.where(inert, 2.0, slope / K1_PER_SLOPE)),
+        *writing.comet_law(orbit),
     )
-    for name, row in zip(ascii_names(orbit), columns, strict=True):
+    for name, row in zip(writing.ascii_names(orbit), columns, strict=True):
         date, days, q, ecc, argp, raan, inc, osculation, magnitude, power = row
         yield (
             f"{_packed(name):12}  {date[0]:04d} {date[1]:02d} {days:7.4f} {field(q, 9, 6)}  "

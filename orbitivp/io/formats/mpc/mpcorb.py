@@ -11,8 +11,9 @@ from orbitivp.io.dates import calendar_date, julian_date
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.designations.packing import pack, pack_date, unpack, unpack_date
 from orbitivp.io.files.opening import Input
+from orbitivp.io.formats import writing
 from orbitivp.io.formats.fixed_width import Block, read_fixed
-from orbitivp.io.formats.writing import ascii_names, field, heliocentric, records, tt_days
+from orbitivp.io.formats.writing import ascii_names, field, records, tt_days
 from orbitivp.io.rows import Rows
 from orbitivp.orbit.osculating import OsculatingOrbit, seconds_since_periapsis
 from orbitivp.orbit.value import raw
@@ -39,11 +40,11 @@ def read(source: Input, hints: Hints) -> Rows:
 
 def _parse(block: Block) -> None:
     block.require_length(103)
-    packed, place = np.unique(block.cells(20, 25), return_inverse=True)
+    packed, index = np.unique(block.cells(20, 25), return_inverse=True)
     days = [unpack_date(text) or (np.nan,) * 3 for text in packed.astype(str).tolist()]
-    epochs = np.stack(julian_date(*np.array(days).T), axis=-1)[place]
+    epochs = np.stack(julian_date(*np.array(days).T), axis=-1)[index]
     if np.isnan(epochs).any():
-        cells = packed.astype(str)[place]
+        cells = packed.astype(str)[index]
         block.blame(np.isnan(epochs[:, 0]), "the epoch {} is not a packed date", cells)
     names = block.texts(*_NAME)
     unnamed = np.flatnonzero(names == names.dtype.type())
@@ -55,8 +56,8 @@ def _parse(block: Block) -> None:
 
 
 def lines(orbit: OsculatingOrbit) -> Iterator[str]:
-    """A line for each orbit. The epoch must be 0h TT, so the mean anomaly is for the nearest."""
-    orbit = heliocentric(orbit)
+    """A line for each orbit. The epoch must be 0h TT, so the orbit is moved to the nearest."""
+    orbit = writing.at_midnight(writing.for_planetarium(orbit, "mpcorb"))
     ecc, a, names = orbit.ecc.value, orbit.a.to_value(u.au), ascii_names(orbit)
     midnight, _ = tt_days(raw(orbit).instant, orbit.size)
     year, month, day = calendar_date(midnight)
@@ -67,13 +68,13 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
         if unfit.any():
             name = names[unfit.argmax()] or f"orbit {unfit.argmax()}"
             raise OrbitError(f"{name} {reason} for the format 'mpcorb'; use 'mpc-comet'")
-    whole, part = tt_days(raw(orbit).instant, orbit.size, 12)
+    writing.warn_of_lost_comet_law(orbit, "mpcorb")
+    writing.warn_if_near_planet(orbit)
     motion = orbit.n.to_value(u.deg / u.d)
-    mean = motion * (seconds_since_periapsis(orbit) / DAY + (midnight - whole - part))
+    mean = motion * seconds_since_periapsis(orbit) / DAY
     angles = (mean, orbit.argp.to_value(u.deg), orbit.raan.to_value(u.deg))
-    blank = np.full(orbit.size, np.nan)
     columns = records(
-        *(orbit.magnitudes.get(key, blank) for key in ("H", "G")),
+        *(writing.magnitude(orbit, key) for key in ("H", "G")),
         np.stack([year, month, day], axis=-1),
         np.round(np.stack(angles, axis=-1), 5) % 360,
         orbit.inc.to_value(u.deg),
@@ -85,7 +86,7 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
         if number.isdigit():
             shown = f"({number})".rjust(8) + " " + (proper or designation)
         else:
-            shown = " " * 9 * (len(name) < 20) + name
+            shown = " " * 9 + name if len(name) < 20 else name
         yield (
             f"{packed[-7:]:7} {field(h, 5, 2)} {field(g, 5, 2)} {pack_date(*date)} "
             f"{turns[0]:9.5f}  {turns[1]:9.5f}  {turns[2]:9.5f}  {inc:9.5f}  {e:9.7f} "

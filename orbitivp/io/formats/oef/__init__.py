@@ -1,0 +1,1 @@
+"""OrbFit's Orbital Element Format, in which NEOCC, AstDyS and NEODyS publish."""

@@ -1,0 +1,1 @@
+"""SPICE's SPK files of small bodies and spacecraft."""
