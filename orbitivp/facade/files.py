@@ -110,8 +110,8 @@ class Files(OsculatingOrbit):
         >>> import io
         >>> file = io.StringIO()
         >>> examples.apophis().write(file, "xephem")
-        >>> print(file.getvalue())
-        99942 Apophis,e,3.33...,2000,H19...
+        >>> file.getvalue().split(",")[:3]
+        ['99942 Apophis', 'e', '3.33675132007']
         """
         from orbitivp.io.orbits import write
 

@@ -196,7 +196,7 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
 def _date_texts(midnight: Array, fraction: Array) -> list[str]:
     year, month, day = calendar_date(midnight)
     columns = writing.records(month, day + fraction, np.where(year < 1, year - 1, year))
-    return [f"{month:02d}/{f'{day:012.9f}'.rstrip('0')}0/{year}" for month, day, year in columns]
+    return [f"{month:02d}/{day:012.9f}/{year}" for month, day, year in columns]
 
 
 def _plain_name(name: str) -> str:

@@ -96,7 +96,7 @@ class Report:
         others = [
             k for k in dict.fromkeys([*keys, *_OTHER_FORCES]) if k not in UNITS and values.get(k)
         ]
-        warn_unapplied(self.source, others + re.findall(r"\bEOBL_MOD\b", self.header)[:1])
+        warn_unapplied(self.source, others)
         found = {key: values[key] for key in (*UNITS, *MAGNITUDES) if key in values}
         return {**found, "name": self.name} if self.name else found
 
