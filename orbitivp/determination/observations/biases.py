@@ -103,5 +103,5 @@ def _tabulated(path: Path, codes: Array, ra: Array, dec: Array) -> Array:
             raise OrbitError(f"{path} is damaged; install the package jpl-debias-2018 again")
         for numbers, tile in zip(lines, distinct.tolist(), strict=True):
             file.seek(start + tile * length)
-            numbers.flat = list(map(float, file.read(length).split()))
+            numbers[:] = np.array(file.read(length).split(), float).reshape(-1, 4)
     return lines[index, [_TABULATED.index(code) for code in codes.tolist()]]

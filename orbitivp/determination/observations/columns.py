@@ -22,9 +22,9 @@ def values(table: Table, name: str, unit: u.UnitBase | None = None) -> Array:
     """A column's values in a unit, or as they stand, with NaN where it has none."""
     if name not in table.colnames:
         return np.full(len(table), np.nan)
-    column, factor = table[name], 1.0
-    if unit is not None:
-        factor = plain(1 * (getattr(column, "unit", None) or u.one), unit, f"the column {name}")
+    column = table[name]
+    own = getattr(column, "unit", None) or u.one
+    factor = plain(1 * own, unit or own, f"the column {name}")
     try:
         numbers = np.asarray(getattr(column, "unmasked", column), float) * factor
     except (ValueError, TypeError):

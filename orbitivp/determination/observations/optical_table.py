@@ -20,7 +20,7 @@ from orbitivp.orbit.checks import plain, require
 from orbitivp.sky.stations import station_positions
 from orbitivp.solar_system.bodies import DAY, Earth, Sun
 from orbitivp.solar_system.ephemeris import AU_DAY, Ephemeris
-from orbitivp.solar_system.rotation import turning
+from orbitivp.solar_system.rotation import SPIN, turning
 from orbitivp.solar_system.timescales import Instant, to_instant
 
 _ANGLES = ("ra", "dec")
@@ -62,7 +62,7 @@ def astrometry_of(table: Table, planets: Ephemeris) -> tuple[Astrometry, Array]:
     years = 2000 + (instant.jd - erfa.DJ00 + 0.5) / 365.25
 
     offsets = observer_offsets(table)
-    given = np.isfinite(offsets).all(axis=-1)
+    given = np.isfinite(offsets.sum(axis=-1))
     sites = np.where(given[:, None], 0, station_positions(stations, strict=False))
     rows = _fittable(stations, np.isfinite(sites[:, 0]), instant, planets)
     rows = rows[np.lexsort((dec[rows], ra[rows], instant.jd[rows]))]
@@ -76,6 +76,8 @@ def astrometry_of(table: Table, planets: Ephemeris) -> tuple[Astrometry, Array]:
     instant = Instant(instant.jd1[rows], instant.jd2[rows])
     observer = turning(sites[rows], instant)
     observer[given[rows], :3] = offsets[rows][given[rows]]
+    roving = (given & ground)[rows]
+    observer[roving, 3:] = np.cross([0, 0, SPIN], observer[roving, :3])
     instant = instant.after(_lag(table["time"], years[rows]))
     sun = planets.state(Sun, instant)
     observer += planets.state(Earth, instant) - sun

@@ -116,7 +116,7 @@ def _small_terms(
     def moved(state: Array) -> Array:
         return state[..., :3] + step * state[..., 3:]
 
-    target, sun, total = moved(body), moved(radar.sun), 0.0
+    target, sun, total = moved(body), moved(radar.sun), np.zeros(body.shape[:-1])
     for end, sign in ((receiver, 1), (transmitter, -1)):
         earth, site = moved(end.earth), moved(end.site)
         total += _shapiro(gm_of(Sun), earth + site - sun, target - sun)

@@ -92,7 +92,7 @@ def read_radar(path: Source, format: str | None = None, *, strict: bool = False)
     Examples
     --------
     >>> from io import StringIO
-    >>> from orbitivp.io.astrometry import read_radar
+    >>> from orbitivp import read_radar
     >>> text = "2024 AB  2024-03-09 21:10:00  41500000.25  0.5  us  8560  -14  -14  C"
     >>> row = read_radar(StringIO(text))[0]
     >>> print(row["delay"], row["delay_error"], row["receiver"])

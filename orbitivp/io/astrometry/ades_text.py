@@ -1,11 +1,11 @@
 """ADES as PSV, and any delimited table of times and sky positions."""
 
 import re
-from collections.abc import Sequence
 
 import astropy.units as u
 import numpy as np
 
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
 from orbitivp.io import cells
 from orbitivp.io.astrometry import ades
@@ -60,7 +60,7 @@ def gather(table: Delimited, contents: Contents, batch: int = 0) -> None:
     _settle_times(table, headings, columns, contents)
     if both := columns.pop("rmsboth", None):
         columns = {"rmsra": both, "rmsdec": both, **columns}
-    ours = "pos1" in headings and table.header[headings["pos1"].index].lower().startswith("obs")
+    ours = "pos1" in headings and table.header[headings["pos1"].column].lower().startswith("obs")
     if ours and headings["pos1"].unit is None:
         raise OrbitError(
             f"{table.name}: the observer's position needs a unit, as in observer_x [km]"
@@ -76,8 +76,8 @@ def gather(table: Delimited, contents: Contents, batch: int = 0) -> None:
 def _column(table: Delimited, field: str, heading: Heading) -> list[str]:
     """A column's cells, in the unit that ADES has for them."""
     if field not in UNITS and not _NUMERIC.fullmatch(field):
-        return table.cells(heading.index)
-    texts = table.decimals(heading.index)
+        return table.cells(heading.column)
+    texts = table.decimals(heading.column)
     if heading.unit is None:
         return texts
     if field == "ra" and heading.unit == u.deg:  # or else 12:34:56 would be taken for hours
@@ -108,7 +108,7 @@ def _settle_times(
         pairs = zip(days, texts, strict=True)
         texts = [f"{day} {text}" if _CLOCK.fullmatch(text) else text for day, text in pairs]
     columns["obstime"] = texts = list(texts)
-    if _START.match(title := table.header[heading.index]) and any(
+    if _START.match(title := table.header[heading.column]) and any(
         map(_EXPOSURE.match, table.header)
     ):
         contents.unread[f"the exposure time ({title!r} is taken for the exposure's middle)"] = None
@@ -119,7 +119,7 @@ def _settle_times(
     if not rows:
         return
     written = [texts[row] for row in rows]
-    parts, scales = cells.dates(written, heading.count)
+    parts, scales = cells.dates(written, heading.numbering)
     scales |= {scale} if scale else set()
     if len(scales) > 1:
         raise OrbitError(f"{table.name} mixes the time scales {', '.join(sorted(scales))}")
@@ -137,7 +137,7 @@ def _settle_times(
         texts[rows[index]], digits[rows[index]] = iso, digits[rows[index]] or repr(digit)
 
 
-def _last_digits(texts: list[str], rows: Sequence[int]) -> list[float]:
+def _last_digits(texts: list[str], rows: Array) -> list[float]:
     """The worth of each time's last digit in millionths of a day. Trailing zeros may be missing."""
     fractions = [found[1] for row in rows if (found := re.search(r"\.(\d+)(?:\s|$)", texts[row]))]
     of_a_day = 1e6 / 10 ** min(max(map(len, fractions), default=6), 20)

@@ -70,11 +70,11 @@ _MOST_WORDS = 12
 class Heading(NamedTuple):
     """A column's meaning."""
 
-    index: int
+    column: int
     rank: int
     unit: u.UnitBase | None = None
     scale: str | None = None  # of a time
-    count: str | None = None  # "jd" or "mjd"
+    numbering: str | None = None  # "jd" or "mjd"
     objection: str = ""  # why it can't be used
 
 
@@ -87,13 +87,13 @@ def interpret(name: str, titles: list[str]) -> tuple[dict[str, Heading], list[in
             unknown.append(index)
             continue
         field, heading = meant
-        if (other := found.get(field)) and titles[other.index].lower() == title.lower():
+        if (other := found.get(field)) and titles[other.column].lower() == title.lower():
             raise OrbitError(f"{name} has more than one column {title.lower()}")
         if not other or _preference(heading) < _preference(other):
             found[field] = heading
     for field, heading in found.items():
         if heading.objection:
-            raise OrbitError(f"{name}: the column {titles[heading.index]!r} {heading.objection}")
+            raise OrbitError(f"{name}: the column {titles[heading.column]!r} {heading.objection}")
         if field in ("ra", "dec") and any(_is_minutes(field, titles[i]) for i in unknown):
             raise OrbitError(f"{name} splits {field} into columns; join them, as in 12:34:56.7")
     return found, unknown

@@ -45,7 +45,8 @@ def read(name: str, text: str) -> Contents | None:
         ]
         rows = zip(table.lines, zip(*columns, strict=True), strict=True)
         return gather(table.header, rows, Contents(faults=table.faults))
-    contents, found = Contents(), []
+    contents = Contents()
+    found: list[tuple[int, Sequence[str]]] = []
     for line, content in enumerate(text.replace('"', "").split("\n"), start=1):
         if "\t" in content or ";" in content:
             content = re.sub(r"(?<=\d),(?=\d)", ".", content)

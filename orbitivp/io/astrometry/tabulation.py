@@ -49,7 +49,8 @@ def tabulated(
             "The manual's page on astrometry lists what is read",
         )
 
-    designations = [record[0] for record in (*contents.optical, *contents.radar)]
+    designations = [record.designations for record in contents.optical]
+    designations += [record.designations for record in contents.radar]
     names = unified(designations)
     if OPTICAL in kinds and (shared := shared_between_batches(designations)):
         warn(

@@ -12,34 +12,7 @@ from hypothesis import strategies as st
 from orbitivp import OrbitError, OrbitWarning, read_observations
 from orbitivp.errors import held_warnings
 from orbitivp.io.tables.writing import write_table
-
-
-def card(name="     K20A01B", kind="C", date="2020 01 02.25000", ra="01 30 00.00", **more):
-    dec, rest, station = more.get("dec", "-00 30 36.0"), more.get("rest", ""), more.get("at", "568")
-    return f"{name:12}  {kind}{date:17}{ra:12}{dec:12}{rest:21}{station}"
-
-
-def second(kind, place, date="2020 01 02.25000", at="C51"):
-    return f"{'     K20A01B':12}  {kind}{date:17}{place:45}{at}"
-
-
-def read(*lines, **options):
-    return read_observations(io.StringIO("\n".join(lines)), **options)
-
-
-def psv(header, *rows):
-    return read("# version=2022", f"stn|obsTime|{header}", *(f"568|{row}" for row in rows))
-
-
-def assert_same(a, b):
-    assert a.colnames == b.colnames
-    assert abs(a["time"] - b["time"]).max() < 1 * u.us
-    for name in set(a.colnames) - {"time"}:
-        np.testing.assert_array_equal(np.asarray(a[name]), np.asarray(b[name]), name)
-
-
-NOON = "2020-01-02T12:00:00Z"
-SATELLITE = [card(kind="S", at="C51"), second("s", "1 - 6861.8061 +  799.8571 -  145.9541")]
+from tests.io.astrometry.making import NOON, SATELLITE, assert_same, card, psv, read, second
 
 
 def test_a_card():
@@ -93,8 +66,8 @@ def test_rovers_are_where_astropy_puts_them():
         psv(header, f"{start}|WGS84|399|237.76096|-38.11385|617"),
         psv(header, f"{start}|ITRF|399|237.76096|{np.hypot(x, y)}|{z}"),
     ):
-        place = u.Quantity([row[f"observer_{axis}"] for axis in "xyz"])
-        assert abs(place - site.get_gcrs_posvel(row["time"])[0].xyz).max() < 1 * u.m
+        position = u.Quantity([row[f"observer_{axis}"] for axis in "xyz"])
+        assert abs(position - site.get_gcrs_posvel(row["time"])[0].xyz).max() < 1 * u.m
 
 
 def test_an_observer_about_the_sun():
@@ -250,10 +223,10 @@ def test_a_saved_table_comes_back(tmp_path, format):
 
 
 @given(st.integers(0, 160), st.text(max_size=3), st.sampled_from(["".join(SATELLITE), CSV, XML]))
-def test_damage_gives_rows_or_a_clear_error(place, text, clean):
+def test_damage_gives_rows_or_a_clear_error(index, text, clean):
     with held_warnings():
         try:
-            table = read(clean[:place] + text + clean[place + 1 :])
+            table = read(clean[:index] + text + clean[index + 1 :])
         except OrbitError:
             return
     assert np.isfinite([table["ra"].value, table["dec"].value, table["time"].jd]).all()
@@ -265,6 +238,8 @@ def test_damage_gives_rows_or_a_clear_error(place, text, clean):
         ("1I.obs80", 222, 1, ""),
         ("2005TM173.obs80", 6, 1, ""),
         ("2008TC3.obs80", 883, 1, ""),
+        ("2009BD.rwo", 190, 1, ""),
+        ("12893_mpc_api_first40.json", 40, 1, ""),
         ("2016JB29_2016RD34.xml", 9, 3, ""),
         ("2023DW.obs80", 123, 1, ""),
         ("2023MQ5.psv", 2, 1, ""),
