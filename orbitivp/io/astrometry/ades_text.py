@@ -1,6 +1,7 @@
 """ADES as PSV, and any delimited table of times and sky positions."""
 
 import re
+from decimal import Decimal
 
 import astropy.units as u
 import numpy as np
@@ -23,7 +24,11 @@ _TIME_TITLE = re.compile(r"obstime", re.IGNORECASE)
 _CLOCK = re.compile(r"\d\d?:\d\d\S*(?: ?[A-Za-z]+)?")
 _START = re.compile(r"(?:date|m?jd|time)[\W_]obs\b", re.IGNORECASE)  # as in a FITS header
 _EXPOSURE = re.compile(r"exp", re.IGNORECASE)
-_MICRODAYS_IN_A_MINUTE = 1e6 / 1440
+_TIME_OF_DAY = re.compile(r"(?:\d:\d\d?:?|\dT\d{4})(?P<seconds>\d)?", re.IGNORECASE)
+_FRACTION = re.compile(r"(?<![.\d])\d+\.(\d+)(?![.\d])")  # and not the year of 31.03.2024
+_EXPONENT = re.compile(r"\d\.\d+[eE]\+?0?\d")
+_MICRODAYS = 1e6  # in a day
+_FIRST, _LAST = 2086303, 5373484  # the Julian dates of the years 1000 and 9999
 
 
 def read(name: str, text: str) -> Contents | None:
@@ -57,7 +62,10 @@ def gather(table: Delimited, contents: Contents, batch: int = 0) -> None:
     headings, unknown = interpret(table.name, table.header)
     columns = {field: _column(table, field, heading) for field, heading in headings.items()}
     columns |= {table.header[i].lower(): table.cells(i) for i in unknown}
-    _settle_times(table, headings, columns, contents)
+    _times(table, headings, columns)
+    title = table.header[(headings.get("obstime") or headings["date"]).column]
+    if _START.match(title) and any(map(_EXPOSURE.match, table.header)):
+        contents.unread[f"the exposure time ({title!r} is taken for the exposure's middle)"] = None
     if both := columns.pop("rmsboth", None):
         columns = {"rmsra": both, "rmsdec": both, **columns}
     ours = "pos1" in headings and table.header[headings["pos1"].column].lower().startswith("obs")
@@ -93,53 +101,54 @@ def _unmarked(text: str) -> bool:
     return angle is not None and not angle.unit
 
 
-def _settle_times(
-    table: Delimited,
-    headings: dict[str, Heading],
-    columns: dict[str, list[str]],
-    contents: Contents,
-) -> None:
+def _times(table: Delimited, headings: dict[str, Heading], columns: dict[str, list[str]]) -> None:
     """Make the column obstime what ADES would have, from times in any spelling and scale."""
-    days = columns.pop("date", None)
+    days = columns.pop("date", [])
     heading = headings.get("obstime") or headings["date"]
-    texts = columns.get("obstime", days) or []
+    texts = list(columns.get("obstime", days))
     scale = heading.scale or (headings["date"].scale if days else None)
     if days and "obstime" in headings:
         pairs = zip(days, texts, strict=True)
         texts = [f"{day} {text}" if _CLOCK.fullmatch(text) else text for day, text in pairs]
-    columns["obstime"] = texts = list(texts)
-    if _START.match(title := table.header[heading.column]) and any(
-        map(_EXPOSURE.match, table.header)
-    ):
-        contents.unread[f"the exposure time ({title!r} is taken for the exposure's middle)"] = None
+    columns["obstime"] = texts
 
-    rows = [
-        i for i, t in enumerate(texts) if scale not in (None, "utc") or not ades.TIME.fullmatch(t)
-    ]
+    is_utc = scale in (None, "utc")
+    rows = [row for row, text in enumerate(texts) if not (is_utc and ades.TIME.fullmatch(text))]
     if not rows:
         return
-    written = [texts[row] for row in rows]
+    written = [_without_exponent(texts[row]) for row in rows]
     parts, scales = cells.dates(written, heading.numbering)
     scales |= {scale} if scale else set()
     if len(scales) > 1:
         raise OrbitError(f"{table.name} mixes the time scales {', '.join(sorted(scales))}")
     scale = scales.pop() if scales else "utc"
-    timed = [
-        bool(re.search(r":|\.\d+(?:\s|$)|\dT\d", re.sub(r"\.\d\d?\.\d{4}", "", t))) for t in written
-    ]
-    good = np.flatnonzero(np.array(timed) & (parts[:, 0] > 2086303) & (parts[:, 0] < 5373484))
+    digits = _last_digits(written)
+    good = np.flatnonzero((digits < _MICRODAYS) & (parts[:, 0] > _FIRST) & (parts[:, 0] < _LAST))
     if not len(good):
         return
     with offline():
         converted = iso_texts(as_time(cells.two_part(parts[good], scale), scale).utc).tolist()
-    digits = columns.setdefault("prectime", [""] * len(texts))
-    for index, iso, digit in zip(good, converted, _last_digits(written, good), strict=True):
-        texts[rows[index]], digits[rows[index]] = iso, digits[rows[index]] or repr(digit)
+    stated = columns.setdefault("prectime", [""] * len(texts))
+    for index, iso in zip(good.tolist(), converted, strict=True):
+        row = rows[index]
+        texts[row], stated[row] = iso, stated[row] or str(digits[index])
 
 
-def _last_digits(texts: list[str], rows: Array) -> list[float]:
-    """The worth of each time's last digit in millionths of a day. Trailing zeros may be missing."""
-    fractions = [found[1] for row in rows if (found := re.search(r"\.(\d+)(?:\s|$)", texts[row]))]
-    of_a_day = 1e6 / 10 ** min(max(map(len, fractions), default=6), 20)
-    by_colons = {0: of_a_day, 1: _MICRODAYS_IN_A_MINUTE}
-    return [by_colons.get(texts[row].count(":"), 0.0) for row in rows]
+def _without_exponent(text: str) -> str:
+    return f"{Decimal(text):f}" if _EXPONENT.fullmatch(text) else text
+
+
+def _last_digits(texts: list[str]) -> Array:
+    """The worth of each time's last digit, in millionths of a day.
+
+    A count of days may have lost its trailing zeros, so the longest fraction speaks for all.
+    """
+    fractions = [_FRACTION.search(text) for text in texts]
+    longest = min(max((len(found[1]) for found in fractions if found), default=0), 20)
+
+    def digit(text: str, has_fraction: bool) -> float:
+        if clock := _TIME_OF_DAY.search(text):
+            return 0.0 if clock["seconds"] else _MICRODAYS / 1440
+        return _MICRODAYS / 10**longest if has_fraction or text.isdigit() else _MICRODAYS
+
+    return np.array([digit(t, bool(found)) for t, found in zip(texts, fractions, strict=True)])

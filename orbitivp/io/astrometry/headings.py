@@ -64,6 +64,7 @@ _TIME_WORDS = {"jd", "mjd", "d", "day", "days", "iso", "isot", "mid", *SCALE_NAM
 _SAME_FRAME = {"icrf", "icrs", "j2000", "2000", "0", "astrometric", "fk5", "obs", "decimal"}
 _PATTERN = re.compile(r"hms|dms|hh|dd|mm|ss+|yyyy|ddt?hh|d{3,}|s?dd(?:mmss)?|hhmmss|sexagesimal")
 _OTHER_FRAME = re.compile(r"b?1950|fk4|app(?:arent)?|ofdate|date|jnow|cirs|tete")
+_LIKELY = re.compile(r"r\W?a|right|alpha|trx|xmit|obstime", re.IGNORECASE)
 _MOST_WORDS = 12
 
 
@@ -101,6 +102,8 @@ def interpret(name: str, titles: list[str]) -> tuple[dict[str, Heading], list[in
 
 def is_header(titles: list[str]) -> bool:
     """Whether these cells head a table of astrometry."""
+    if not _LIKELY.search("|".join(titles)):  # most lines are data, so be quick with them
+        return False
     fields = {meant[0] for index, title in enumerate(titles) if (meant := _meaning(index, title))}
     measured = fields >= {"ra", "dec"} or bool(fields & {"rastar", "trx"})
     if "obstime" in map(str.lower, titles):

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from orbitivp.determination.observations.radar_table import CENTRE, SURFACE
 from orbitivp.io.astrometry.names import Designations
 from orbitivp.io.astrometry.records import BadRow, Contents, RadarRecord, number, station_code
-from orbitivp.io.date_parser import parse_date
-from orbitivp.io.files.delimited import read_delimited
+from orbitivp.io.date_parser import is_day_first, parse_date
+from orbitivp.io.files.delimited import Delimited, find_header, read_delimited
 
 # The API's names, in the order of a table without a header, and other titles for them.
 _TITLES = {
@@ -24,10 +24,10 @@ _TITLES = {
 _FIELDS = {title: field for field, titles in _TITLES.items() for title in titles.split()}
 _REMARKS = ("observer", "notes", "ref", "reference", "modified", "")
 _DELAY_UNITS = ("us", "usec", "\u00b5s", "\u03bcs")
-_GAP = r"[\s,;|]+"
+_GAP = r"\s+"
 _ROW = re.compile(
     rf"\s*(.{{1,80}}?){_GAP}(\d{{4}}-\w{{2,3}}-\d\d[ T]\d\d?:[\d:.]+)"
-    + rf"{_GAP}([^\s,;|]+)" * 7
+    + rf"{_GAP}(\S+)" * 7
     + rf"(?:{_GAP}.*)?"
 )
 _UNIT = re.compile(rf"[\s,;|\"](?:{'|'.join(_DELAY_UNITS)}|hz)[\s,;|\"]", re.IGNORECASE)
@@ -38,7 +38,7 @@ def read(name: str, text: str) -> Contents | None:
     """The records in a text, or None if it is not such a table."""
     if not _UNIT.search(text):
         return None
-    if table := read_delimited(name, text, is_header):
+    if table := read_delimited(name, text, is_header) or _with_header(name, text):
         columns = [
             table.decimals(i) if _field(title) in ("value", "sigma", "freq") else table.cells(i)
             for i, title in enumerate(table.header)
@@ -48,15 +48,38 @@ def read(name: str, text: str) -> Contents | None:
     contents = Contents()
     found: list[tuple[int, Sequence[str]]] = []
     for line, content in enumerate(text.replace('"', "").split("\n"), start=1):
-        if "\t" in content or ";" in content:
-            content = re.sub(r"(?<=\d),(?=\d)", ".", content)
         if content.lstrip().startswith("#"):
             continue
         if (row := _ROW.fullmatch(content)) and (found or _UNIT.search(content)):
             found.append((line, row.groups()))
-        elif sum(map(str.isdigit, content)) > (0 if found else 20):  # or else it is a title
+        elif _looks_like_data(content) or (found and any(map(str.isdigit, content))):
             contents.faults[line] = "it does not have the nine columns of JPL's radar tables"
     return gather(list(_TITLES), found, contents) if found else None
+
+
+def _with_header(name: str, text: str) -> Delimited | None:
+    """A delimited table that has no header, under the API's titles."""
+    lines = text.split("\n")
+    if not (found := find_header(lines, _is_row, ("\t", ";", "|", ","))):
+        return None
+    first, delimiter, cells = found
+    start = next(i for i, line in enumerate(lines) if i == first or _looks_like_data(line))
+    titles = [*_TITLES, *["notes"] * (len(cells) - len(_TITLES))]
+    headed = "\n".join([delimiter.join(titles), *lines[start:]])
+    table = read_delimited(name, headed, is_header, [delimiter])
+    assert table is not None
+    table.lines = [start + line - 1 for line in table.lines]
+    table.faults = {start + line - 1: fault for line, fault in table.faults.items()}
+    return table
+
+
+def _is_row(cells: list[str]) -> bool:
+    return len(cells) >= len(_TITLES) and cells[4].lower() in (*_DELAY_UNITS, "hz")
+
+
+def _looks_like_data(line: str) -> bool:
+    """Whether a line above the first good row is a bad row, and not a title."""
+    return sum(map(str.isdigit, line)) > 20
 
 
 def is_header(titles: Sequence[str]) -> bool:
@@ -72,9 +95,12 @@ def gather(
     for title, field in zip(titles, fields, strict=True):
         if field not in _TITLES and field not in _REMARKS:
             contents.unread[f"the column {title!r}"] = None
-    for line, cells in rows:
-        row = dict(reversed(list(zip(fields, cells, strict=False))))  # the first of two is taken
-        contents.take_radar(line, _record, {**dict.fromkeys(_TITLES, ""), **row})
+    # Of two columns with one meaning, the first is taken.
+    blank = dict.fromkeys(_TITLES, "")
+    named = [(n, blank | dict(list(zip(fields, row, strict=False))[::-1])) for n, row in rows]
+    day_first = is_day_first(row["epoch"] for _, row in named)
+    for line, row in named:
+        contents.take_radar(line, _record, row, day_first)
     return contents
 
 
@@ -83,8 +109,8 @@ def _field(title: str) -> str:
     return _FIELDS.get(plain, plain)
 
 
-def _record(row: dict[str, str]) -> RadarRecord:
-    date = parse_date(row["epoch"])
+def _record(row: dict[str, str], day_first: bool | None) -> RadarRecord:
+    date = parse_date(row["epoch"], None, day_first)
     if not (
         date.year > 0 and date.day % 1 == 0 and 0 <= date.seconds < 86401 and ":" in row["epoch"]
     ):

@@ -64,6 +64,8 @@ def test_coarse_sexagesimal_digits_become_errors():
         ("JD", "2460401.378972222"),
         ("Julian Date (UTC)", "2460401.378972222"),
         ('"time [MJD, days]"', "60400.878972222"),
+        ("mjd", "6.0400878972222E+04"),
+        ("time", "20240331T210543.2"),
         ("mjd_tai", f"{60400.878972222 + 37 / 86400}"),
         ("time [TT]", "2024-03-31T21:06:52.384"),
         ("time", "2024-03-31 21:06:52.384 TT"),
@@ -76,7 +78,7 @@ def test_times(header, cells):
 
 
 def test_a_coarse_day_count_has_its_last_digit_for_an_error():
-    errors = read("mjd,ra,dec", "60400.5,1,2", "60400.512,1,2")["time_error"]
+    errors = read("mjd,ra,dec", "60400,1,2", "60400.512,1,2")["time_error"]
     assert errors.value == pytest.approx([86.4, 86.4])
 
 
