@@ -5,7 +5,7 @@ import hashlib
 import json
 import shutil
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from astropy.table import QTable
 from astropy.time import Time
 
 from orbitivp import __version__
+from orbitivp.arrays import Array
 from orbitivp.errors import Notice, OrbitError
 from orbitivp.facade import Orbit
 from orbitivp.io.files.atomic import atomic_path
@@ -22,7 +23,8 @@ from orbitivp.io.tables.joining import join
 from orbitivp.io.tables.writing import write_table
 from orbitivp.orbit.value import raw
 
-_NO_BEARING = {"run", "file", "output", "overwrite", "scheduler", "chunk"}  # on the rows
+# Arguments that do not change the rows. The origin has the age of a download, which grows.
+_IRRELEVANT = {"run", "file", "output", "overwrite", "scheduler", "chunk", "origin"}
 
 
 class Chunks:
@@ -82,20 +84,23 @@ class Chunks:
         return self.folder / f"{start:09d}.{suffix}"
 
 
-def fingerprint(args: Namespace, orbits: Orbit, rows: Callable[..., Any]) -> str:
+def fingerprint(
+    args: Namespace, orbits: Orbit, rows: Callable[..., Any], inputs: Iterable[Array]
+) -> str:
     """A digest of all that decides a run's rows. Times count by value, since "now" moves on."""
 
     def parts() -> Iterator[Any]:
-        said = sorted((k, v) for k, v in vars(args).items() if k not in _NO_BEARING)
+        said = sorted((k, v) for k, v in vars(args).items() if k not in _IRRELEVANT)
         yield repr([__version__, said, orbits.attractor, orbits.plane, raw(orbits).terms]).encode()
         yield from (raw(orbits).state, *raw(orbits).instant, *raw(orbits).traits.values())
+        yield from inputs
         for value in (*getattr(rows, "args", ()), *getattr(rows, "keywords", {}).values()):
             if isinstance(value, Time):
                 yield from (value.jd1, value.jd2)
 
     digest = hashlib.sha256()
     for part in parts():
-        digest.update(np.ascontiguousarray(part).view(np.uint8).data)
+        digest.update(np.ascontiguousarray(part).reshape(-1).view(np.uint8).data)
     return digest.hexdigest()
 
 

@@ -1,7 +1,7 @@
 """Runs a command that turns orbits into rows, a chunk of bodies at a time."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from io import BytesIO
 from typing import TYPE_CHECKING
@@ -12,6 +12,7 @@ from orbitivp.cli.messages import UsageError, tell
 if TYPE_CHECKING:
     from astropy.table import QTable
 
+    from orbitivp.arrays import Array
     from orbitivp.errors import Notice
     from orbitivp.facade import Orbit
 
@@ -42,11 +43,15 @@ def run(
     *,
     rows_each: int = 1,
     brief: Sequence[str] | None = None,
+    inputs: "Iterable[Array]" = (),
+    finish: "Callable[[QTable], QTable]" = lambda table: table,
 ) -> None:
     """Write the rows that a function gives for the orbits.
 
     `rows` must pickle. It gets the orbits in one dimension, all or any run of them, and gives
     about `rows_each` rows for each body, body by body. `brief` names the columns for a terminal.
+    `inputs` are what `rows` has from other files, so that a run does not resume with other ones.
+    `finish` gets the whole table, in the formats that are not written chunk by chunk.
     """
     from orbitivp.errors import issue_merged
     from orbitivp.io.files.atomic import is_stream
@@ -54,15 +59,16 @@ def run(
     format, orbits = output.check(args), orbit.ravel()
     size, count = _chunk_size(args, orbits.size, rows_each), orbits.size * rows_each
     if size >= orbits.size and not (args.scheduler and orbits.size):
-        output.write(rows(orbits), args, brief=brief)
+        output.write(finish(rows(orbits)), args, brief=brief)
         return
     long_text = format in ("ecsv", "csv") and count > _MOST_ROWS
     if long_text and args.output == "-":
         notices = _pipe(args, orbits, rows, size, format)
     elif (long_text or format in ("fits", "parquet")) and not is_stream(args.output):
-        notices = _resumable(args, orbits, rows, size, format)
+        notices = _resumable(args, orbits, rows, size, format, inputs)
     else:
-        notices = _gather(args, orbits, rows, size, count, brief)
+        table, notices = _gather(args, orbits, rows, size, count)
+        output.write(finish(table), args, brief=brief)
     issue_merged(notices)
 
 
@@ -91,13 +97,8 @@ def _each(
 
 
 def _gather(
-    args: Namespace,
-    orbits: "Orbit",
-    rows: "Rows",
-    size: int,
-    count: int,
-    brief: Sequence[str] | None,
-) -> "list[Notice]":
+    args: Namespace, orbits: "Orbit", rows: "Rows", size: int, count: int
+) -> "tuple[QTable, list[Notice]]":
     from astropy.table import vstack
 
     from orbitivp.orbit.sizes import require_memory
@@ -107,8 +108,7 @@ def _gather(
     first, *others = _each(args, orbits, rows, size, notices)
     for table in others:
         table.meta = {}  # vstack would join lists in it end to end
-    output.write(vstack([first, *others]), args, brief=brief)
-    return notices
+    return vstack([first, *others]), notices
 
 
 def _pipe(args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format: str) -> "list[Notice]":
@@ -117,7 +117,7 @@ def _pipe(args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format: str
     from orbitivp.io.tables.writing import write_table
 
     def text(table: "QTable") -> bytes:
-        write_table(table, buffer := BytesIO(), format)
+        write_table(output.annotated(table, args), buffer := BytesIO(), format)
         return buffer.getvalue()
 
     notices: list[Notice] = []
@@ -129,12 +129,19 @@ def _pipe(args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format: str
 
 
 def _resumable(
-    args: Namespace, orbits: "Orbit", rows: "Rows", size: int, format: str
+    args: Namespace,
+    orbits: "Orbit",
+    rows: "Rows",
+    size: int,
+    format: str,
+    inputs: "Iterable[Array]",
 ) -> "list[Notice]":
     from orbitivp.cli.chunks import Chunks, fingerprint
     from orbitivp.cli.workers import tables
 
-    chunks = Chunks(args.output, format, fingerprint(args, orbits, rows), size, args.overwrite)
+    chunks = Chunks(
+        args.output, format, fingerprint(args, orbits, rows, inputs), size, args.overwrite
+    )
     starts = range(0, orbits.size, chunks.size)
     left = [start for start in starts if not chunks.has(start)]
     if len(left) < len(starts):
@@ -142,7 +149,7 @@ def _resumable(
     try:
         with closing(tables(orbits, rows, left, chunks.size, args.scheduler)) as found:
             for start, table, notices in found:
-                chunks.keep(start, table, notices)
+                chunks.keep(start, output.annotated(table, args), notices)
     finally:
         if not any(map(chunks.has, starts)):
             chunks.discard()

@@ -1,4 +1,4 @@
-"""The bodies in a field of view."""
+"""The bodies in one cone on the sky, found by propagating all of them to its time."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -35,13 +35,15 @@ def in_field(
         raise OrbitError("a field is for one time and one observer; got an array")
     if reach.ndim or not reach > 0:
         raise OrbitError(f"radius must be one positive angle; got {radius}")
-    middle, bodies = _direction(center), orbit.ravel()
+    if not getattr(getattr(center, "frame", center), "has_data", False) or center.shape:
+        raise OrbitError("center must be one SkyCoord, such as SkyCoord('10h21m -05d12m')")
+    middle, bodies = icrs_angles(center, "center"), orbit.ravel()
     names = chosen_columns(columns, bodies, observer)
 
-    places = ephemeris(bodies, time, observer, method, columns=("ra", "dec"))
+    positions = ephemeris(bodies, time, observer, method, columns=("ra", "dec"))
     with np.errstate(invalid="ignore"):
         offsets = erfa.ufunc.seps(
-            *middle, *(places[name].to_value(u.rad) for name in places.columns)
+            *middle, *(positions[name].to_value(u.rad) for name in positions.columns)
         )
     inside = np.flatnonzero(offsets <= reach)
     with held_warnings():  # they have just been given
@@ -52,14 +54,12 @@ def in_field(
     return table
 
 
-def _direction(center: Any) -> tuple[Array, Array]:
-    """The ICRS right ascension and declination in radians."""
+def icrs_angles(coordinates: Any, what: str) -> tuple[Array, Array]:
+    """The ICRS right ascension and declination, in radians, of directions in any frame."""
     from astropy.coordinates import ICRS, UnitSphericalRepresentation
 
-    frame = getattr(center, "frame", center)
-    if not getattr(frame, "has_data", False) or frame.shape:
-        raise OrbitError("center must be one SkyCoord, such as SkyCoord('10h21m -05d12m')")
+    frame = getattr(coordinates, "frame", coordinates)
     with offline():
         pointing = frame.data.without_differentials().represent_as(UnitSphericalRepresentation)
         found = frame.realize_frame(pointing).transform_to(ICRS()).spherical
-    return plain(found.lon, u.rad, "center"), plain(found.lat, u.rad, "center")
+    return plain(found.lon, u.rad, what), plain(found.lat, u.rad, what)

@@ -1,0 +1,1 @@
+"""Lists of exposures and of detections: from tables, FITS images, headers and WCS objects."""

@@ -1,0 +1,291 @@
+"""Finds the exposures that a body may be in, from its states at the two ends of each day.
+
+Everything is heliocentric, in km and s. The search rests on three inequalities.
+
+1. If the acceleration is at most A, a body stays within A t^2 / 2 of the straight line from its
+   state. `_bounds` proves such an A: it assumes one, finds how near the body can then come to each
+   mass, and checks that their pull is less than it assumed. The acceleration is continuous, so it
+   can then never reach the assumed value.
+2. A ball of radius b at a distance d fills a cone of asin(b / d). Light time turns the direction
+   by at most asin(v / c).
+3. Directions are compared by chords, which are shorter than arcs, and which a projection on a
+   plane can only shorten further.
+
+Where a step fails, as at a planet's surface, every exposure of that day is a candidate.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitivp.arrays import Array
+from orbitivp.kernels.jit import inline, kernel, routine
+from orbitivp.kernels.light_time import LIGHT
+
+_AU, _DAY = 149597870.7, 86400.0
+# No planet, moon or massive asteroid exceeds these. Mercury at perihelion comes nearest.
+_PLANET_SPEED, _PLANET_PULL = 0.04 * _AU / _DAY, 3.4e-3 * _AU / _DAY**2
+# Bounds on the Sun's own motion about the barycentre: its first, second and fourth derivatives.
+_SUN_SPEED, _SUN_PULL, _SUN_SNAP = 0.02, 2e-8 * _AU / _DAY**2, 1e-10 * _AU / _DAY**4
+# Oblateness adds at most 0.4% to the pull of a point mass, and relativity less.
+_SMALL_FORCES = 1.05
+_ARCSINE = 1.05  # asin(x) is less than this times x, for x up to a half
+_MOST_TRIALS = 4  # of an assumed acceleration
+# A mass is far from a body while GM / d^4 is below this: beyond 1.5 au for Jupiter. Far masses
+# are bounded together, which spares most of the arithmetic.
+_FAR = 5e-8 / (_AU * _DAY**2)
+#: The most that an interpolated position may be proved wrong by, in radians (0.2 mas).
+INTERPOLATION_BOUND = 1e-9
+# The Sun's share of that error is corrected, and a near planet's is not, so it counts more.
+_NEAR_WEIGHT = 20.0
+# While the gravity gradient times the time squared is below the first, an error of position
+# exceeds the larger of its values at the ends of the day by less than the second.
+_MOST_GRADIENT, _ERROR_GROWTH = 0.1, 1.2
+
+
+class Index(NamedTuple):
+    """Exposures in groups that share a day, an observer and about the same size of field.
+
+    Each group has a square grid over the x and y of the fields' centres. The exposures are sorted
+    by group, then by cell.
+    """
+
+    nodes: Array  # (nodes,) the times of the states, in seconds from any origin
+    groups: Array  # (groups, 3) its first node, the side of its grid, and its first cell
+    extents: Array  # (groups, 7) mid-time, half span, largest chord, observers' radius and centre
+    cells: Array  # (cells + 1,) the first exposure of each
+    fields: Array  # (exposures, 4) the centre, and the chord of the radius
+    observers: Array  # (exposures, 4) the position, and the time from the group's first node
+    rows: Array  # (exposures,) where each was before the sorting
+
+
+class Masses(NamedTuple):
+    """What attracts the bodies."""
+
+    sun: float  # GM
+    planets: Array  # (planets, 3) GM, least radius, and the distance beyond which it is far
+    states: Array  # (nodes, planets, 6)
+    far_pull: float  # the sums of GM / d^2, / d^3 and / d^4 at those distances
+    far_tide: float
+    far_curve: float
+
+
+class Bodies(NamedTuple):
+    """The bodies to search for."""
+
+    states: Array  # (bodies, nodes, 6); NaN where a body is lost
+    epochs: Array  # (bodies,) in the seconds of the nodes; NaN for a body that never has a state
+    outgassing: Array  # (bodies, 2) a and m of a bound a (1 au / r)^m on other accelerations
+    errors: Array  # (bodies, nodes, 2) of position and velocity, to widen the fields by; or empty
+
+
+def masses(sun: float, gm: Array, radii: Array, states: Array) -> Masses:
+    """The `Masses` of the Sun and of planets with these states (nodes, planets, 6)."""
+    far = (gm / _FAR) ** 0.25
+    sums = (float(np.sum(gm / far**power)) for power in (2, 3, 4))
+    return Masses(float(sun), np.stack([gm, radii, far], axis=-1), states, *sums)
+
+
+def candidates(
+    index: Index, masses: Masses, bodies: Bodies, start: int, stop: int, room: int
+) -> tuple[Array, Array]:
+    """Every body from `start` to `stop` with every exposure that it may be in.
+
+    The result is the pairs (n, 2), and the states (n, 6) at the exposures. A state is NaN unless
+    it is within `INTERPOLATION_BOUND`, as the observer sees it. `room` is a guess at n.
+    """
+    while True:
+        pairs, states = np.empty((room, 2), np.int64), np.empty((room, 6))
+        count = _candidates(index, masses, bodies, start, stop, pairs, states)
+        if count <= room:
+            return pairs[:count], states[:count]
+        room = count
+
+
+@kernel
+def _candidates(
+    index: Index, masses: Masses, bodies: Bodies, start: int, stop: int, pairs: Array, out: Array
+) -> int:
+    count = 0
+    for group in range(len(index.groups)):
+        for body in range(start, stop):
+            count = _search(index, masses, bodies, group, body, pairs, out, count)
+    return count
+
+
+@inline
+def _length(x: float, y: float, z: float) -> float:
+    return math.sqrt(x * x + y * y + z * z)
+
+
+@inline
+def _search(
+    index: Index,
+    masses: Masses,
+    bodies: Bodies,
+    group: int,
+    body: int,
+    pairs: Array,
+    out: Array,
+    count: int,
+) -> int:
+    """Add the candidates of one body in one group, and return the new count."""
+    node, side, cell = index.groups[group, 0], index.groups[group, 1], index.groups[group, 2]
+    extent, s = index.extents[group], bodies.states[body, node]
+    h = index.nodes[node + 1] - index.nodes[node]
+    lost_before, lost_after = math.isnan(s[0]), math.isnan(bodies.states[body, node + 1, 0])
+    if lost_before and lost_after and not 0 <= bodies.epochs[body] - index.nodes[node] <= h:
+        return count
+
+    x = s[0] + s[3] * extent[0] - extent[4]
+    y = s[1] + s[4] * extent[0] - extent[5]
+    z = s[2] + s[5] * extent[0] - extent[6]
+    distance, speed = _length(x, y, z), _length(s[3], s[4], s[5])
+    # The light left at most this long before the first node, given the conditions of `bounded`.
+    span = max(h, 3.0 * distance / LIGHT)
+    pull, snap, planets_pull, gradient = _bounds(masses, bodies, body, node, speed, span)
+    bend = 0.5 * pull * h * h
+    ball = speed * extent[1] + bend + extent[3]
+    lag = (speed + pull * span + _SUN_SPEED) / LIGHT
+    bounded = ball < 0.5 * distance and lag < 0.25 and not lost_after
+
+    blur = 0.0
+    if len(bodies.errors):
+        errors = bodies.errors[body]
+        blur = max(errors[node, 0], errors[node + 1, 0])
+        blur = _ERROR_GROWTH * (blur + span * max(errors[node, 1], errors[node + 1, 1]))
+        bounded = bounded and (blur == 0.0 or gradient * span * span < _MOST_GRADIENT)
+    if not bounded:
+        for k in range(index.cells[cell], index.cells[cell + side * side]):
+            count = _add(pairs, out, count, body, index.rows[k])
+        return count
+
+    nearest = distance - ball
+    # A cubic through two states is off by at most h^4 / 384 times the fourth derivative. The
+    # series for the light time leaves out the planets' pull during it.
+    error = snap * h**4 / (384.0 * nearest) + planets_pull * (distance + ball) / (2.0 * LIGHT**2)
+    smooth = error < INTERPOLATION_BOUND and blur == 0.0 and bodies.outgassing[body, 0] == 0.0
+    # The fixed term is for rounding. Blur counts twice, as the ellipse has the retarded distance.
+    margin = _ARCSINE * lag + 2.0 * blur / nearest + 10.0 * INTERPOLATION_BOUND
+    wide, narrow = margin + _ARCSINE * ball / distance, margin + _ARCSINE * bend / nearest
+    x, y, z = x / distance, y / distance, z / distance
+
+    reach = wide + extent[2]
+    left, right = _cell(x - reach, side), _cell(x + reach, side)
+    for line in range(_cell(y - reach, side), _cell(y + reach, side) + 1):
+        first = cell + line * side
+        for k in range(index.cells[first + left], index.cells[first + right + 1]):
+            if _outside(index.fields, k, x, y, z, wide):
+                continue
+            t = index.observers[k, 3]
+            u = s[0] + s[3] * t - index.observers[k, 0]
+            v = s[1] + s[4] * t - index.observers[k, 1]
+            w = s[2] + s[5] * t - index.observers[k, 2]
+            scale = 1.0 / _length(u, v, w)
+            if _outside(index.fields, k, u * scale, v * scale, w * scale, narrow):
+                continue
+            count = _add(pairs, out, count, body, index.rows[k])
+            if smooth and count <= len(out):
+                _interpolate(masses.sun, s, bodies.states[body, node + 1], h, t, out[count - 1])
+    return count
+
+
+@inline
+def _cell(coordinate: float, side: int) -> int:
+    return int(min(max(0.5 * (coordinate + 1.0) * side, 0.0), side - 1.0))
+
+
+@inline
+def _outside(fields: Array, k: int, x: float, y: float, z: float, margin: float) -> bool:
+    square = (x - fields[k, 0]) ** 2 + (y - fields[k, 1]) ** 2 + (z - fields[k, 2]) ** 2
+    return square > (fields[k, 3] + margin) ** 2
+
+
+@inline
+def _add(pairs: Array, out: Array, count: int, body: int, exposure: int) -> int:
+    if count < len(pairs):
+        pairs[count, 0], pairs[count, 1], out[count, 0] = body, exposure, math.nan
+    return count + 1
+
+
+@inline
+def _bounds(
+    masses: Masses, bodies: Bodies, body: int, node: int, speed: float, span: float
+) -> tuple[float, float, float, float]:
+    """Bounds that hold for `span` on either side of a node; infinite if none can be proved.
+
+    They are on the acceleration, the fourth derivative of the position, the planets' pull and the
+    gravity gradient. In the second and third the near planets have `_NEAR_WEIGHT`. The pull of a
+    point mass has derivatives by position of at most 2 GM / d^3 and 6 GM / d^4.
+    """
+    s, planets = bodies.states[body, node], masses.states[node]
+    r = _length(s[0], s[1], s[2])
+    assumed = 2.0 * (masses.sun / (r * r) + masses.far_pull + _SUN_PULL)
+    for _ in range(_MOST_TRIALS):
+        fastest = speed + assumed * span
+        d = r - fastest * span
+        if not d > 0.0:
+            break
+        closing, relative = fastest + _PLANET_SPEED, assumed + _PLANET_PULL
+        near_pull = near_tide = near_snap = 0.0
+        for j in range(len(planets)):
+            x, y, z = s[0] - planets[j, 0], s[1] - planets[j, 1], s[2] - planets[j, 2]
+            if x * x + y * y + z * z > (masses.planets[j, 2] + closing * span) ** 2:
+                continue
+            u, v, w = s[3] - planets[j, 3], s[4] - planets[j, 4], s[5] - planets[j, 5]
+            passing = _length(u, v, w) + relative * span
+            # The nearest point of the straight line. A body inside a surface is lost.
+            gap = _miss(x, y, z, u, v, w, span) - 0.5 * relative * span * span
+            inverse = 1.0 / max(gap, masses.planets[j, 1])
+            strength = masses.planets[j, 0] * inverse * inverse
+            near_pull += strength
+            near_tide += strength * inverse
+            near_snap += strength * inverse * (2.0 * relative + 6.0 * passing * passing * inverse)
+
+        inverse = 1.0 / d
+        sun = masses.sun * inverse * inverse
+        pull = _SMALL_FORCES * (sun + near_pull + masses.far_pull) + _SUN_PULL
+        if bodies.outgassing[body, 0] != 0.0:
+            pull += bodies.outgassing[body, 0] * (_AU * inverse) ** bodies.outgassing[body, 1]
+        if pull < assumed:
+            snap = sun * inverse * (2.0 * pull + 6.0 * fastest * fastest * inverse) + _SUN_SNAP
+            snap += 2.0 * relative * masses.far_tide + 6.0 * closing * closing * masses.far_curve
+            return (
+                pull,
+                snap + _NEAR_WEIGHT * near_snap,
+                masses.far_pull + _NEAR_WEIGHT * near_pull,
+                2.0 * (sun * inverse + near_tide + masses.far_tide),
+            )
+        assumed = 2.0 * pull
+    return math.inf, math.inf, math.inf, math.inf
+
+
+@inline
+def _miss(x: float, y: float, z: float, u: float, v: float, w: float, span: float) -> float:
+    """How near a position with a constant velocity comes to the origin within this span."""
+    t = -(x * u + y * v + z * w) / (u * u + v * v + w * w + 1e-300)
+    t = min(max(t, -span), span)
+    return _length(x + u * t, y + v * t, z + w * t)
+
+
+@routine
+def _interpolate(gm: float, first: Array, last: Array, h: float, t: float, out: Array) -> None:
+    """Hermite's cubic between two states, plus the quartic term of two-body motion."""
+    x, y, z = 0.5 * (first[0] + last[0]), 0.5 * (first[1] + last[1]), 0.5 * (first[2] + last[2])
+    u, v, w = 0.5 * (first[3] + last[3]), 0.5 * (first[4] + last[4]), 0.5 * (first[5] + last[5])
+    # The fourth derivative is f r + g v, with the coefficients of Lagrange's f and g series.
+    inverse = 1.0 / (x * x + y * y + z * z)
+    tide, p = gm * inverse * math.sqrt(inverse), (x * u + y * v + z * w) * inverse
+    q = (u * u + v * v + w * w) * inverse - tide
+    f, g = tide * (tide - 15.0 * p * p + 3.0 * q), 6.0 * tide * p
+
+    a, bump = t / h, t * (t - h)
+    for k in range(3):
+        snap = 0.5 * (f * (first[k] + last[k]) + g * (first[3 + k] + last[3 + k]))
+        slope = (last[k] - first[k]) / h
+        second = 3.0 * slope - 2.0 * first[3 + k] - last[3 + k]
+        third = first[3 + k] + last[3 + k] - 2.0 * slope
+        out[k] = first[k] + t * (first[3 + k] + a * (second + a * third)) + snap * bump * bump / 24
+        out[3 + k] = first[3 + k] + a * (2.0 * second + 3.0 * a * third)
+        out[3 + k] += snap * bump * (2.0 * t - h) / 12
