@@ -1,6 +1,6 @@
-"""Finds the exposures that a body may be in, from its states at the two ends of each day.
+"""Finds the exposures that a body may be in, from its states at nodes a few days apart.
 
-Everything is heliocentric, in km and s. The search rests on three inequalities.
+Everything is heliocentric, in the ICRF, in km and s. The search rests on three inequalities.
 
 1. If the acceleration is at most A, a body stays within A t^2 / 2 of the straight line from its
    state. `_bounds` proves such an A: it assumes one, finds how near the body can then come to each
@@ -11,7 +11,7 @@ Everything is heliocentric, in km and s. The search rests on three inequalities.
 3. Directions are compared by chords, which are shorter than arcs, and which a projection on a
    plane can only shorten further.
 
-Where a step fails, as at a planet's surface, every exposure of that day is a candidate.
+Where a step fails, as at a planet's surface, every exposure between the nodes is a candidate.
 """
 
 import math
@@ -26,26 +26,32 @@ from orbitivp.kernels.light_time import LIGHT
 _AU, _DAY = 149597870.7, 86400.0
 # No planet, moon or massive asteroid exceeds these. Mercury at perihelion comes nearest.
 _PLANET_SPEED, _PLANET_PULL = 0.04 * _AU / _DAY, 3.4e-3 * _AU / _DAY**2
+# Nor does one exceed this multiple of the Sun's present pull on it, plus a floor. That allows for
+# an eccentricity of 0.4, and for the Earth's pull on the Moon.
+_PULL_RANGE, _PULL_FLOOR = 6.0, 1e-6 * _AU / _DAY**2
 # Bounds on the Sun's own motion about the barycentre: its first, second and fourth derivatives.
 _SUN_SPEED, _SUN_PULL, _SUN_SNAP = 0.02, 2e-8 * _AU / _DAY**2, 1e-10 * _AU / _DAY**4
 # Oblateness adds at most 0.4% to the pull of a point mass, and relativity less.
 _SMALL_FORCES = 1.05
 _ARCSINE = 1.05  # asin(x) is less than this times x, for x up to a half
 _MOST_TRIALS = 4  # of an assumed acceleration
-# A mass is far from a body while GM / d^4 is below this: beyond 1.5 au for Jupiter. Far masses
+# A mass is far from a body while GM / d^4 is below this: beyond 2.7 au for Jupiter. Far masses
 # are bounded together, which spares most of the arithmetic.
-_FAR = 5e-8 / (_AU * _DAY**2)
-#: The most that an interpolated position may be proved wrong by, in radians (0.2 mas).
-INTERPOLATION_BOUND = 1e-9
-# The Sun's share of that error is corrected, and a near planet's is not, so it counts more.
-_NEAR_WEIGHT = 20.0
+_FAR = 5e-9 / (_AU * _DAY**2)
+# A state is interpolated only if a cubic is proved to be within this angle of it (40 mas).
+_CUBIC_BOUND = 2e-7
+#: The most that an interpolated position can be off, in radians. The correction to the cubic is
+#: no larger than the bound. In practice it removes all but a thousandth of the error.
+INTERPOLATION_BOUND = 2.5 * _CUBIC_BOUND
+# A near planet's share of the error is not corrected, so it is held to 0.01 mas by this weight.
+_NEAR_WEIGHT = _CUBIC_BOUND / 5e-11
 # While the gravity gradient times the time squared is below the first, an error of position
-# exceeds the larger of its values at the ends of the day by less than the second.
+# exceeds the larger of its values at the two nodes by less than the second.
 _MOST_GRADIENT, _ERROR_GROWTH = 0.1, 1.2
 
 
 class Index(NamedTuple):
-    """Exposures in groups that share a day, an observer and about the same size of field.
+    """Exposures in groups that share their nodes, an observer and about the same size of field.
 
     Each group has a square grid over the x and y of the fields' centres. The exposures are sorted
     by group, then by cell.
@@ -165,9 +171,9 @@ def _search(
     # A cubic through two states is off by at most h^4 / 384 times the fourth derivative. The
     # series for the light time leaves out the planets' pull during it.
     error = snap * h**4 / (384.0 * nearest) + planets_pull * (distance + ball) / (2.0 * LIGHT**2)
-    smooth = error < INTERPOLATION_BOUND and blur == 0.0 and bodies.outgassing[body, 0] == 0.0
+    smooth = error < _CUBIC_BOUND and blur == 0.0 and bodies.outgassing[body, 0] == 0.0
     # The fixed term is for rounding. Blur counts twice, as the ellipse has the retarded distance.
-    margin = _ARCSINE * lag + 2.0 * blur / nearest + 10.0 * INTERPOLATION_BOUND
+    margin = _ARCSINE * lag + 2.0 * blur / nearest + INTERPOLATION_BOUND
     wide, narrow = margin + _ARCSINE * ball / distance, margin + _ARCSINE * bend / nearest
     x, y, z = x / distance, y / distance, z / distance
 
@@ -227,13 +233,15 @@ def _bounds(
         d = r - fastest * span
         if not d > 0.0:
             break
-        closing, relative = fastest + _PLANET_SPEED, assumed + _PLANET_PULL
+        closing = fastest + _PLANET_SPEED
         near_pull = near_tide = near_snap = 0.0
         for j in range(len(planets)):
             x, y, z = s[0] - planets[j, 0], s[1] - planets[j, 1], s[2] - planets[j, 2]
             if x * x + y * y + z * z > (masses.planets[j, 2] + closing * span) ** 2:
                 continue
             u, v, w = s[3] - planets[j, 3], s[4] - planets[j, 4], s[5] - planets[j, 5]
+            square = planets[j, 0] ** 2 + planets[j, 1] ** 2 + planets[j, 2] ** 2
+            relative = assumed + min(_PULL_RANGE * masses.sun / square + _PULL_FLOOR, _PLANET_PULL)
             passing = _length(u, v, w) + relative * span
             # The nearest point of the straight line. A body inside a surface is lost.
             gap = _miss(x, y, z, u, v, w, span) - 0.5 * relative * span * span
@@ -250,7 +258,8 @@ def _bounds(
             pull += bodies.outgassing[body, 0] * (_AU * inverse) ** bodies.outgassing[body, 1]
         if pull < assumed:
             snap = sun * inverse * (2.0 * pull + 6.0 * fastest * fastest * inverse) + _SUN_SNAP
-            snap += 2.0 * relative * masses.far_tide + 6.0 * closing * closing * masses.far_curve
+            snap += 2.0 * (pull + _PLANET_PULL) * masses.far_tide
+            snap += 6.0 * closing * closing * masses.far_curve
             return (
                 pull,
                 snap + _NEAR_WEIGHT * near_snap,
@@ -269,23 +278,34 @@ def _miss(x: float, y: float, z: float, u: float, v: float, w: float, span: floa
     return _length(x + u * t, y + v * t, z + w * t)
 
 
+@inline
+def _cubic(first: Array, last: Array, h: float, t: float, axis: int) -> tuple[float, float]:
+    """One coordinate of Hermite's cubic between two states, and its derivative."""
+    a, start, end = t / h, first[3 + axis], last[3 + axis]
+    slope = (last[axis] - first[axis]) * (1.0 / h)
+    second, third = 3.0 * slope - 2.0 * start - end, start + end - 2.0 * slope
+    position = first[axis] + t * (start + a * (second + a * third))
+    return position, start + a * (2.0 * second + 3.0 * a * third)
+
+
 @routine
 def _interpolate(gm: float, first: Array, last: Array, h: float, t: float, out: Array) -> None:
-    """Hermite's cubic between two states, plus the quartic term of two-body motion."""
-    x, y, z = 0.5 * (first[0] + last[0]), 0.5 * (first[1] + last[1]), 0.5 * (first[2] + last[2])
-    u, v, w = 0.5 * (first[3] + last[3]), 0.5 * (first[4] + last[4]), 0.5 * (first[5] + last[5])
+    """The cubic, plus what it misses of two-body motion.
+
+    That is t^2 (t - h)^2 / 24 times the fourth derivative at the mean of 0, 0, h, h and t, apart
+    from terms of the sixth order.
+    """
+    mean = 0.2 * (2.0 * h + t)
+    x, u = _cubic(first, last, h, mean, 0)
+    y, v = _cubic(first, last, h, mean, 1)
+    z, w = _cubic(first, last, h, mean, 2)
     # The fourth derivative is f r + g v, with the coefficients of Lagrange's f and g series.
     inverse = 1.0 / (x * x + y * y + z * z)
     tide, p = gm * inverse * math.sqrt(inverse), (x * u + y * v + z * w) * inverse
     q = (u * u + v * v + w * w) * inverse - tide
-    f, g = tide * (tide - 15.0 * p * p + 3.0 * q), 6.0 * tide * p
-
-    a, bump = t / h, t * (t - h)
-    for k in range(3):
-        snap = 0.5 * (f * (first[k] + last[k]) + g * (first[3 + k] + last[3 + k]))
-        slope = (last[k] - first[k]) / h
-        second = 3.0 * slope - 2.0 * first[3 + k] - last[3 + k]
-        third = first[3 + k] + last[3 + k] - 2.0 * slope
-        out[k] = first[k] + t * (first[3 + k] + a * (second + a * third)) + snap * bump * bump / 24
-        out[3 + k] = first[3 + k] + a * (2.0 * second + 3.0 * a * third)
-        out[3 + k] += snap * bump * (2.0 * t - h) / 12
+    f, g = tide * (tide - 15.0 * p * p + 3.0 * q) * (1.0 / 24.0), tide * p * 0.25
+    bump = t * (t - h)
+    for axis, term in enumerate((f * x + g * u, f * y + g * v, f * z + g * w)):
+        position, velocity = _cubic(first, last, h, t, axis)
+        out[axis] = position + term * bump * bump
+        out[3 + axis] = velocity + term * 2.0 * bump * (2.0 * t - h)

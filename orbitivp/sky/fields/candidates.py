@@ -8,7 +8,7 @@ from orbitivp.arrays import Array
 from orbitivp.kernels import fields
 from orbitivp.kernels.threads import spread
 from orbitivp.orbit.nongrav import UNITS
-from orbitivp.orbit.value import OrbitValue, raw, trait_of
+from orbitivp.orbit.value import OrbitValue, evolve, raw, trait_of
 from orbitivp.propagation.method import Method, Target, states_at, states_with_partials
 from orbitivp.propagation.nbody import NBody
 from orbitivp.sky.angles import unit
@@ -16,20 +16,24 @@ from orbitivp.sky.fields.pairs import Pairs, joined, series_emission
 from orbitivp.sky.fields.shapes import angle_between
 from orbitivp.sky.fields.survey import Survey, seconds_of
 from orbitivp.solar_system.bodies import AU, DAY
+from orbitivp.solar_system.planes import Planes, turn
 
-#: An interpolated position within this angle of an edge (2 mas) does not decide on which side of
-#: it the body is.
-EDGE = 10 * fields.INTERPOLATION_BOUND
+#: An interpolated position within this angle of an edge (0.1 arcsec) does not decide on which
+#: side of it the body is.
+EDGE = fields.INTERPOLATION_BOUND
+_ICRF = Planes.EARTH_EQUATOR
 _LIGHT_TIME_ERROR = 5e-11  # radians; beyond it, `emission` propagates back in place of its series
-_BLOCK = 2**15  # about so many rows, and at most so many days of bodies, make a task for a thread
+_BLOCK = 2**14  # a task for a thread has about so many rows, or eight times as many searches
 
 
 class Candidates(NamedTuple):
     """Every pair in which the body may be in the field is in exactly one of the two lists."""
 
+    #: The orbits in the ICRF. Their covariances have not been turned, and must not be used.
+    orbit: OrbitValue
     #: Pairs with an interpolated position that is in the field's cone, or within `EDGE` of it.
     interpolated: Pairs
-    states: Array
+    states: Array  # heliocentric, in the ICRF
     separation: Array  # from the centre of the field
     #: Pairs for which the body must be propagated to the exposure.
     undecided: Pairs
@@ -39,17 +43,19 @@ class Candidates(NamedTuple):
 
 def candidates(orbit: OrbitValue, survey: Survey, method: Method, sigma: float) -> Candidates:
     """Search for flat orbits. With `sigma`, allow for so many standard deviations of position."""
+    turned = evolve(orbit, plane=_ICRF, state=turn(raw(orbit).state, orbit.plane, _ICRF))
     if survey.grid is None:
         every = np.divmod(np.arange(orbit.size * len(survey.exposures)), len(survey.exposures) or 1)
         none = Pairs(*np.empty((2, 0), np.int64))
-        return Candidates(none, np.empty((0, 6)), np.empty(0), Pairs(*every), none.body)
+        return Candidates(turned, none, np.empty((0, 6)), np.empty(0), Pairs(*every), none.body)
     grid, column = survey.grid, orbit[:, None]
     target = Target.at(column, grid.nodes)
     if sigma:
         trajectory = states_with_partials(method, column, target, raw(orbit).terms)
         errors = sigma * _errors(trajectory.partials, trait_of(column, "covariance"))
+        trajectory = trajectory._replace(states=turn(trajectory.states, orbit.plane, _ICRF))
     else:
-        trajectory, errors = states_at(method, column, target), np.empty((0, 0, 2))
+        trajectory, errors = states_at(method, turned[:, None], target), np.empty((0, 0, 2))
     epochs = np.where(orbit.valid, seconds_of(raw(orbit).instant), np.nan)
     parts = trajectory.states, epochs, _outgassing(orbit, method), errors
     bodies = fields.Bodies(*(np.require(part, float, ("C", "W")) for part in parts))
@@ -70,8 +76,9 @@ def candidates(orbit: OrbitValue, survey: Survey, method: Method, sigma: float) 
 
     spread(work, orbit.size, int(_BLOCK / max(each, len(grid.index.groups) / 8, 1)) + 1)
     near, states, separations, undecided = zip(*map(found.get, sorted(found)), strict=True)
-    lost = np.union1d([body for body, _ in trajectory.losses], np.flatnonzero(~orbit.valid))
+    lost = np.union1d([body for body, _ in trajectory.losses], np.flatnonzero(np.isnan(epochs)))
     return Candidates(
+        turned,
         joined(near),
         np.concatenate(states),
         np.concatenate(separations),

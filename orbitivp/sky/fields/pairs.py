@@ -12,7 +12,6 @@ from orbitivp.propagation.method import Method, Trajectory
 from orbitivp.sky.fields.survey import Survey
 from orbitivp.sky.light_time import Emission
 from orbitivp.sky.view import View
-from orbitivp.solar_system.planes import Planes, rotation
 
 _MOST_STATES = 2**17  # in one call of the integrator, unless a single body has more
 _COST_OF_PARTIALS = 8  # in memory, against a state alone
@@ -37,9 +36,8 @@ def joined(parts: Sequence[Pairs]) -> Pairs:
 def series_emission(
     orbit: OrbitValue, survey: Survey, exposure: Array, states: Array
 ) -> tuple[Emission, Array]:
-    """Heliocentric states as the exposures see them, and the error of that in radians."""
-    tilt = rotation(orbit.plane, Planes.EARTH_EQUATOR)
-    found = look_back(raw(orbit).gm, tilt, states, survey.sun, exposure)
+    """Heliocentric ICRF states as the exposures see them, and the error of that in radians."""
+    found = look_back(raw(orbit).gm, np.eye(3), states, survey.sun, exposure)
     return Emission(found[:3].T, found[3:6].T, found[6]), found[7]
 
 

@@ -1,6 +1,6 @@
 """Every body in every exposure of a survey.
 
-Each body is propagated once, to the ends of the days that have exposures. A spatial index gives
+Each body is propagated once, to nodes on either side of the exposures. A spatial index gives
 the exposures that it may be in, and its state at those is interpolated. Only where that can't be
 proved to decide the matter is the body propagated to the exposure itself.
 """
@@ -146,7 +146,7 @@ def _interpolated(
         some, states = pairs.take(chosen), found.states.take(chosen, axis=0)
         seen, _ = series_emission(orbit, survey, some.exposure, states)
         partials = _no_partials(orbit) if request.needs_partials else None
-        view = view_of(orbit, survey, method, some, Trajectory(states, partials), seen)
+        view = view_of(found.orbit, survey, method, some, Trajectory(states, partials), seen)
         known = _known(request, chosen, found.separation, where, None)
         parts[start] = cells_of(view, some, survey, request, known)
 

@@ -20,10 +20,11 @@ from orbitivp.sky.light_time import perturbers
 from orbitivp.sky.observers import SEVERAL_SITES, Observer, as_observer, planets_for
 from orbitivp.solar_system.bodies import AU, DAY, Earth, Moon, Sun, gm_of, major_body, radii_of
 from orbitivp.solar_system.ephemeris import Ephemeris
-from orbitivp.solar_system.planes import Planes, turn
 from orbitivp.solar_system.timescales import Instant, to_instant
 
-_ICRF = Planes.EARTH_EQUATOR
+# Days between nodes. A longer step means fewer states, but more near-Earth objects whose states
+# can't be interpolated.
+_STEP = 4
 # These decide only the speed. Observers are grouped in cubes of this side about the Earth, and
 # fields by powers of four in radius, from this one up.
 _OBSERVER_CELL, _SMALL_FIELD = 0.05 * AU, np.radians(0.5)
@@ -33,9 +34,9 @@ _ZODIAC = 2.4  # steradians
 
 
 class Grid(NamedTuple):
-    """What the search kernel needs besides the bodies, in the orbits' plane."""
+    """What the search kernel needs besides the bodies."""
 
-    nodes: Instant  # the ends of every day that has an exposure
+    nodes: Instant  # the ends of every step that has an exposure
     index: Index
     masses: Masses
 
@@ -49,13 +50,8 @@ class Survey(NamedTuple):
     observer: Observer  # its sites (exposures, 3) are zero for those who are not on the ground
     observer_states: Array  # (exposures, 6) barycentric
     sun: Array  # (exposures, 6) its position from the observer, and its barycentric velocity
+    rows_each: float  # a guess at the number of exposures that a body is in
     grid: Grid | None  # None if every body must be propagated to every exposure
-
-    @property
-    def rows_each(self) -> float:
-        """A guess at the number of exposures that a body is in."""
-        areas = 2 * np.pi * (1 - np.cos(np.minimum(self.exposures.radius, np.pi)))
-        return float(np.minimum(areas / _ZODIAC, 1).sum())
 
     def instants(self, rows: Array) -> Instant:
         """The times of these exposures."""
@@ -67,14 +63,16 @@ class Survey(NamedTuple):
 
 
 def survey_of(exposures: Exposures, observer: Any, method: Method, orbit: OrbitValue) -> Survey:
-    """Prepare exposures for any orbits that have the attractor and the plane of these."""
+    """Prepare exposures for any orbits that have the attractor of these."""
     instant = to_instant(exposures.time, "the time of the exposures")
     planets = ephemeris_of(method) if isinstance(method, NBody) else planets_for(method)
     planets.check(instant)
     sites, states = _observers(exposures, as_observer(observer), instant, method)
     sun = planets.state(Sun, instant) - states * (1, 1, 1, 0, 0, 0)
     centres = erfa.ufunc.s2c(exposures.ra, exposures.dec)
-    survey = Survey(exposures, instant, centres, sites, states, sun, None)
+    areas = 2 * np.pi * (1 - np.cos(np.minimum(exposures.radius, np.pi)))
+    rows_each = float(np.minimum(areas / _ZODIAC, 1).sum())
+    survey = Survey(exposures, instant, centres, sites, states, sun, rows_each, None)
     heliocentric = major_body(orbit.attractor, "a position on the sky") is Sun
     if len(exposures) and heliocentric and isinstance(method, NBody | Kepler):
         return survey._replace(grid=_grid(survey, planets, method, orbit))
@@ -118,11 +116,11 @@ def _observers(
 
 
 def _grid(survey: Survey, planets: Ephemeris, method: Method, orbit: OrbitValue) -> Grid:
-    """The nodes are whole Julian dates, so that no row depends on the other exposures."""
+    """The nodes are at fixed Julian dates, so that no row depends on the other exposures."""
     instant = survey.instant
-    day = np.floor(instant.jd)
-    day -= (instant.jd1 - day) + instant.jd2 < 0  # the sum was rounded up
-    days = np.unique(np.concatenate([day, day + 1]))
+    day = np.floor(instant.jd / _STEP) * _STEP
+    day[(instant.jd1 - day) + instant.jd2 < 0] -= _STEP  # the sum was rounded up
+    days = np.union1d(day, day + _STEP)
     node = np.searchsorted(days, day)
     nodes = Instant(np.clip(days, *np.add(planets.span, ORIGIN)), np.zeros(len(days)))
     elapsed = instant.seconds_since(Instant(nodes.jd1[node], nodes.jd2[node]))
@@ -130,7 +128,7 @@ def _grid(survey: Survey, planets: Ephemeris, method: Method, orbit: OrbitValue)
     bodies, sun = perturbers(method), planets.state(Sun, nodes)
     states = np.empty((len(days), len(bodies), 6))
     for k, body in enumerate(bodies):
-        states[:, k] = turn(planets.state(body, nodes) - sun, _ICRF, orbit.plane)
+        states[:, k] = planets.state(body, nodes) - sun
     attracting = masses(
         gm_of(Sun) if isinstance(method, NBody) else raw(orbit).gm,
         np.array([gm_of(body) for body in bodies]),
@@ -142,8 +140,8 @@ def _grid(survey: Survey, planets: Ephemeris, method: Method, orbit: OrbitValue)
     radius = np.minimum(survey.exposures.radius, np.pi)
     size = np.ceil(np.log2(np.maximum(radius / _SMALL_FIELD, 1)) / 2)
     group = _numbered(node, size, *np.rint(from_earth / _OBSERVER_CELL).T)
-    fields = np.column_stack([turn(survey.centres, _ICRF, orbit.plane), 2 * np.sin(radius / 2)])
-    observers = np.column_stack([turn(-survey.sun[:, :3], _ICRF, orbit.plane), elapsed])
+    fields = np.column_stack([survey.centres, 2 * np.sin(radius / 2)])
+    observers = np.column_stack([-survey.sun[:, :3], elapsed])
     return Grid(nodes, _index(seconds_of(nodes), node, group, fields, observers), attracting)
 
 
