@@ -1,6 +1,5 @@
 """Makes `Columns` of a table in memory or in a file."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,9 +11,7 @@ from orbitivp.io.exposures.columns import Columns, is_header, meanings
 from orbitivp.io.files.delimited import read_delimited
 from orbitivp.io.files.opening import Input
 from orbitivp.io.formats.detection import binary_format, text_format
-from orbitivp.io.tables.reading import _READERS as READERS
-from orbitivp.io.tables.writing import require_pyarrow
-from orbitivp.solar_system.timescales import offline
+from orbitivp.io.tables.reading import astropy_table
 
 
 def is_table(value: Any) -> bool:
@@ -45,7 +42,7 @@ def columns_in_file(source: Input, needs: str) -> Columns:
     """The columns of a CSV, ECSV, FITS, Parquet or VOTable file. `needs` is for the error."""
     format = binary_format(source.start) or text_format(source.head())
     if format in ("ecsv", "fits", "parquet", "votable"):
-        table = _astropy_table(source, format)
+        table = astropy_table(source, format)
         return Columns(table, source.name, np.arange(len(table)))
     sheet = read_delimited(source.name, source.text(), is_header)
     if sheet is None:
@@ -60,17 +57,3 @@ def columns_in_file(source: Input, needs: str) -> Columns:
             sheet.cells(index) if title in texts else sheet.decimals(index), str
         )
     return Columns(table, source.name, sheet.lines, sheet.faults)
-
-
-def _astropy_table(source: Input, format: str) -> Table:
-    if format == "parquet":
-        require_pyarrow()
-    data = source.text() if format in ("ecsv", "votable") else source.data()
-    try:
-        with offline(), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return READERS[format](data)
-    except Exception as error:  # astropy and pyarrow raise many kinds
-        raise OrbitError(
-            f"{source.name} is not a table in {format}, or is damaged: {error}"
-        ) from None

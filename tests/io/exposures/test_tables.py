@@ -46,9 +46,12 @@ def test_tables_in_memory():
 @pytest.mark.parametrize(
     "text",
     [
-        "time,ra,dec,radius [arcmin]\n2021-03-04T06:00,10:30:00,-00:30:00,30\n2021-03-05 12:00,0,20,30",
-        "Date;Time (UTC);RA (h);Dec;Diameter_deg\n04.03.2021;06:00;10,5;-0,5;1\n05.03.2021;12:00;0;20;1",
-        "# log\nobsjd exptime ra dec radius_arcsec\n2459277.749 172.8 157.5 -.5 1800\n2459279 0 0 20 1800",
+        "time,ra,dec,radius [arcmin]\n"
+        "2021-03-04T06:00,10:30:00,-00:30:00,30\n2021-03-05 12:00,0,20,30",
+        "Date;Time (UTC);RA (h);Dec;Diameter_deg\n"
+        "04.03.2021;06:00;10,5;-0,5;1\n05.03.2021;12:00;0;20;1",
+        "# log\nobsjd exptime ra dec radius_arcsec\n"
+        "2459277.749 172.8 157.5 -.5 1800\n2459279 0 0 20 1800",
         "t_min,t_max,s_ra,s_dec,s_fov\n59277.2,59277.3,157.5,-0.5,1\n59278.5,59278.5,0,20,1",
         "observationStartMJD,visitExposureTime,fieldRA,fieldDec,radius/deg\n"
         "59277.249,172.8,157.5,-0.5,0.5\n59278.5,0,0,20,0.5",
@@ -61,7 +64,8 @@ def test_the_titles_of_logs_and_archives(text):
 
 def test_bad_rows_are_told_and_keep_their_numbers():
     good = "59277,10,20,1\n"
-    text = f"mjd,ra,dec,radius_deg\n{good}59277,10\n59277,10,95,1\n2459277,10,20,1\n59277,1,2,0\n{good}"
+    bad = "59277,10\n59277,10,95,1\n2459277,10,20,1\n59277,1,2,0\n"
+    text = f"mjd,ra,dec,radius_deg\n{good}{bad}{good}"
     with pytest.warns(OrbitWarning, match=r"4 bad rows.*line 4: dec can't be '95'.*line 5: mjd"):
         assert read_exposures(io.StringIO(text), False).number.tolist() == [0, 5]
     with pytest.raises(OrbitError, match="4 bad rows"):
