@@ -9,8 +9,12 @@ from orbitivp.arrays import Array, dot, norm
 from orbitivp.errors import OrbitError
 from orbitivp.io.conventions import SUN, Hints
 from orbitivp.io.dates import as_time
-from orbitivp.io.element_covariance import CARTESIAN, cartesian_covariance, state_partials
-from orbitivp.io.element_covariance import at_periapsis as at_periapsis
+from orbitivp.io.element_covariance import (
+    CARTESIAN,
+    at_periapsis,
+    cartesian_covariance,
+    state_partials,
+)
 from orbitivp.io.rows import ANGLES, POSITION, VELOCITY, Rows
 from orbitivp.kernels import kepler
 from orbitivp.orbit import elements, traits

@@ -139,6 +139,8 @@ class Rows:
             if key in UNITS and UNITS[key] is not u.one:
                 values = values << self.unit_of(key)
             table[key] = as_time(values, self.scale) if key in DATES else values
+        if "covariance" in self.values:
+            table.meta["covariance_of"] = "state"
         if self.terms:
             table.meta["covariance_terms"] = " ".join(self.terms)
         return table

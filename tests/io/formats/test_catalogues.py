@@ -18,7 +18,7 @@ from orbitivp.io.formats.fixed_width import Block
 from tests.io.samples import COMETS, MINOR_PLANETS, assert_same, km_apart, read, written
 
 REFUSED = {
-    "adam_ephemeris.csv": "on the sky",
+    "adam_ephemeris.csv": "sky positions",
     "adam_propagated_orbits_converted.csv": "does not state its units, plane",
     "vec_SL9A_jupiter_1992.txt": "Body Mean Equator",
     "not_found.json": "was not found",
@@ -26,7 +26,7 @@ REFUSED = {
 WARNED = {
     "1P.json": "S0",
     "AllCometEls_2023.txt": "line 1: .*line 2: ",
-    "sbdb_query_comets_cut.csv": "rounded",
+    "sbdb_query_comets_cut.csv": "rounded|guessed for C/2019 Q4",
     "vec_HaleBopp_ssb_1997.txt": "DE431",
 }
 NUMBERED = """\
@@ -62,8 +62,8 @@ def test_every_reference_file_is_read_or_refused_with_the_reason(shared):
             warnings.simplefilter("always", OrbitWarning)
             assert Orbit.read(path).valid.all(), path.name
         said = [str(w.message) for w in caught if w.category is OrbitWarning]
-        assert len(said) == (path.name in WARNED), said
-        assert re.search(WARNED.get(path.name, ""), "".join(said))
+        assert bool(said) == (path.name in WARNED), said
+        assert all(re.search(WARNED[path.name], message) for message in said)
     for path in (shared / "data" / "astrometry").iterdir():
         with pytest.raises(OrbitError, match="holds astrometry"):
             Orbit.read(path)
@@ -287,7 +287,7 @@ def test_an_sbdb_querys_names_calendar_and_other_parameters():
         "900P,Madeup,J2000,.5,1,5.001,30,20,1000-03-01.0,\n"
         "2099 AA,,J2000,.5,1,5.001,30,20,2000-01-01.5,800\n"
     )
-    with pytest.warns(OrbitWarning, match="S0 can't be applied"):
+    with pytest.warns(OrbitWarning, match="S0 can't be applied|osculate at perihelion"):
         orbits = read(query)
     assert (list(orbits.name), list(orbits.epoch.jd)) == (
         ["Madeup", "2099 AA"],

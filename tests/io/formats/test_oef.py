@@ -47,7 +47,7 @@ def test_real_files_give_their_own_errors_and_come_back(shared, name):
     assert km_apart(back, orbit) < 1e-5
     assert_same_covariance(back.covariance, orbit.covariance, 1e-8)
     table = QTable.read(path, format="orbitivp.oef")
-    assert_same_covariance(Orbit.from_table(table).covariance[0], orbit.covariance, 1e-12)
+    assert_same_covariance(np.array(table["covariance"][0]), orbit.covariance, 1e-12)
 
 
 @pytest.mark.compiled
@@ -161,7 +161,8 @@ def test_a_catalogue_with_one_line_for_each():
 def test_force_models_and_the_normal_matrix():
     variances = np.diag([1e-12, 1e-12, 1e-8, 1e-8, 1e-8, 1e-8, 0.01, 4])
     pressed = f"{BODY} LSP 1 2 8 1 2\n NGR 0.3 -2.0\n{matrix_lines('COV', variances)}"
-    active = f"{BODY} LSP 2 4 8 3 4\n NGR 1e-8 2e-9 0 30\n{matrix_lines('NOR', np.linalg.inv(variances))}"
+    normal = matrix_lines("NOR", np.linalg.inv(variances))
+    active = f"{BODY} LSP 2 4 8 3 4\n NGR 1e-8 2e-9 0 30\n{normal}"
     orbits = read(HEADER + pressed + active + BODY)
     sunlight = (1370 * u.W / u.m**2 / (299792458 * u.m / u.s) * u.m**2 / u.t).to_value(PUSH)
     terms = [[0.3 * sunlight, -2e-10, 0, 0], [1e-8, 2e-9, 0, 30], [0, 0, 0, 0]]

@@ -15,7 +15,8 @@ from tests.io.samples import COMETS, MINOR_PLANETS, assert_same, horizons, km_ap
 ELEMENTS = {"central body": "Sun", "frame": "J2000 ecliptic", "epoch": 2462502.5, "Tp": 2462565.0}
 ELEMENTS |= {"q": 1.25, "e": 0.6, "i": 30, "asc_node": 20, "arg_per": 10, "H": 10, "G": 10}
 SOF = (
-    "Name        |C |Te      .  |Tp              |q      |i  . |Om . |om . |e   |H . |G . |A1    |A2 ^\n"
+    "Name        |C |Te      .  |Tp              |q      |i  . |Om . |om . |e   |H . |G . "
+    "|A1    |A2 ^\n"
     "0900P      b    20300101.00 20300304.5000000 1.25000  30.0  20.0  10.0 0.60 10.0 10.0\n"
 )
 ASTORB = (
@@ -105,7 +106,7 @@ def test_ecs_epochs_names_and_stars():
     assert read(named.strip()).name == ["C/2030 A1 (Madeup)"]
     with pytest.warns(OrbitWarning, match="marks 900P-B as fitted with non-grav"):
         read(ECS.replace("100\n", "100*\n"))
-    with pytest.raises(OrbitError, match="the epoch '30 Jxn.  1' is not a date"):
+    with pytest.raises(OrbitError, match=r"the epoch '30 Jxn\.  1' is not a date"):
         read(ECS.replace("Jan", "Jxn"))
 
 

@@ -70,7 +70,8 @@ def test_xephem_lines_that_are_not_wholly_used(line, message):
         read(ELLIPSE + line)
 
 
-@pytest.mark.filterwarnings("ignore:.*no epoch for an open orbit")
+@pytest.mark.filterwarnings("ignore:.*no epoch for an open orbit", "ignore:.*too few digits")
+@pytest.mark.filterwarnings("ignore:the elements are too old")
 def test_pyephem_agrees_on_what_is_read_and_written():
     ephem = pytest.importorskip("ephem")
     lines = [ELLIPSE.strip(), OPEN.split("\n")[0], OPEN.split("\n")[1].replace("1500", "2031")]

@@ -181,7 +181,7 @@ def test_a_body_that_strikes_the_sun(tmp_path):
     orbits = read(
         COMETS.split("\n")[0].replace("1.250000", "0.001000") + "\n" + COMETS.split("\n")[0]
     )
-    with pytest.raises(OrbitError, match="900P-B .*Sun"):
+    with pytest.raises(OrbitError, match=r"900P-B .*Sun"):
         orbits[0].to_spk(tmp_path / "a.bsp", 0 * u.d, 100 * u.d)
     assert not list(tmp_path.iterdir())
     with pytest.warns(OrbitWarning, match="left 900P-B out of the SPK file"):

@@ -189,6 +189,7 @@ def test_what_is_not_used_is_named(text, message):
         (f"{CBET}Equinox 1950.0\n", "more than one equinox"),
         (CBET.replace("2000.0", "(equinox of date)"), "of date"),
         (CBET.replace("130.00000", "130.00000 km"), "inc can't be in km"),
+        (CBET.replace("2030 Oct.  2.0", "second of Oct. 2030"), "the epoch is not a date"),
     ],
 )
 def test_what_is_not_supported_is_refused_by_name(text, message):

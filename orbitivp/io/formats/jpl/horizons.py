@@ -96,6 +96,7 @@ class Report:
         others = [
             k for k in dict.fromkeys([*keys, *_OTHER_FORCES]) if k not in UNITS and values.get(k)
         ]
+        others += re.findall(r"EOBL_MOD *= *(?!2x0)\d+x\d+", self.header)[:1]  # more than J2
         warn_unapplied(self.source, others)
         found = {key: values[key] for key in (*UNITS, *MAGNITUDES) if key in values}
         return {**found, "name": self.name} if self.name else found

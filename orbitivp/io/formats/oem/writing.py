@@ -10,7 +10,7 @@ from orbitivp.errors import OrbitError
 from orbitivp.io.dates import iso_texts
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.formats.oem.reading import UNNAMED
-from orbitivp.io.formats.writing import ascii_names, warn_of_lost_forces, without_lost
+from orbitivp.io.formats.writing import ascii_names, without_lost
 from orbitivp.orbit.osculating import OsculatingOrbit
 from orbitivp.orbit.value import raw
 from orbitivp.solar_system.bodies import major_body, naif_id_of
@@ -29,8 +29,6 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
         raise OrbitError("an OEM holds one body at distinct times; pick one by its name or index")
     if any(time.startswith("JD") for time in times):
         raise OrbitError("an OEM holds only dates in the years 1000 to 9999")
-    if orbit.size == 1:  # several states show the forces' effect themselves
-        warn_of_lost_forces(orbit, "oem")
     name = names.pop() or UNNAMED
     number, designation, _ = parts_of(name)
     yield "CCSDS_OEM_VERS = 2.0"

@@ -37,7 +37,7 @@ _HARMLESS = re.compile(
         [
             r"\bconstraint:.*|\bref\b.*|\bmp[cos]\w* +\d+|\bmpec +\S+|[\d.]+% impact.*|\bt0:.*",
             r"(?:\w+ +)?moid *[=:]? *[\d.]+(?: au)?|(?:\b[jvmsuncp][a-z]|\(\d+\)): [\d.]+",
-            r"= *jdt? *[\d.]+|= *\d+:\d\d:[\d.]+|\(jd [\d.]+\)|\(m\.e\.\)|\[1/r\^2\]",
+            r"(?<=[t\d] )= *jdt? *[\d.]+|= *\d+:\d\d:[\d.]+|\(jd [\d.]+\)|\(m\.e\.\)|\[1/r\^2\]",
             rf"\({_PLUS_MINUS}[^)]*\)|^ *{_PLUS_MINUS} *{_NUMBER}",
             rf"(?<![\w/,.(-])(?:n'?|p|z|u|1/a) *=? *{_NUMBER}(?:[md]?/ *[\d.]+)?[md]?{_ERROR}"
             r"(?: *(?:years?|yr|days?|deg(?:rees)?/d(?:ay)?|au\b(?:\^-1)?))?",
@@ -45,6 +45,7 @@ _HARMLESS = re.compile(
     ),
     re.IGNORECASE,
 )
+_UNREAD_EPOCH = re.compile(r" *(?:Epoch |(?i:epoch) *[=:])(.{0,30}\d.{0,30})$")
 _BRACKETED = re.compile(r"\(([^()]*)\)")
 _EQUINOX = re.compile(
     r"(?:\bequinox[ =:]*)?(?<![\w.])((?:[bj](?:1[89]|2[01])\d\d(?:\.0)?|(?:1[89]|2[01])\d\d\.0"
@@ -99,6 +100,9 @@ def split_line(text: str) -> Line:
     for pattern in (_DATE, _ELEMENT):
         tokens.append([Token.of(found) for found in pattern.finditer(rest)])
         rest = pattern.sub(" ", rest)
+    if unread := _UNREAD_EPOCH.match(rest):  # kept, so that its block is refused
+        tokens[0].append(Token("epoch", unread[1], ""))
+        rest = ""
     frames = []
     for pattern in (_BRACKETED, _EQUINOX):
         frames += [found.strip() for found in pattern.findall(rest)]

@@ -1,1 +1,0 @@
-from orbitivp.io.formats.jpl.horizons import *  # noqa: F403

@@ -1,1 +1,0 @@
-from orbitivp.io.formats.mpc.json_orbits import *  # noqa: F403

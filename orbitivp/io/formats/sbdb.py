@@ -1,1 +1,0 @@
-from orbitivp.io.formats.jpl.sbdb import *  # noqa: F403
