@@ -34,7 +34,8 @@ def unpack(packed: str) -> str | None:
         if body and text[0] == "S":
             body = re.sub(r"(?<=[A-Z])(?=\d)", " ", body)
         return body and f"{text[0]}/{re.sub('^A(?=[0-9])', '1', body)}"
-    return _provisional(text)
+    # Without a comet's prefix, a year before 1800 shows an observer's own name, such as A11Bc3d.
+    return None if re.match(r"[-./0-9A-H]", text) else _provisional(text)
 
 
 def pack(designation: str) -> str | None:

@@ -102,9 +102,8 @@ def add_numbers(
         values = texts_of(column)
     rows.values[key], bad = cells.numbers(values)
     rows.values[key][masked] = np.nan
-    rows.blame(
-        bad & ~masked & (key != "a"), f"{title} {{}} is not a number", values
-    )  # a parabola's a
+    if key != "a" or sheet.index("q") is None:  # beside q, a parabola's a may be "inf"
+        rows.blame(bad & ~masked, f"{title} {{}} is not a number", values)
     stated = getattr(column, "unit", None)
     stated = stated if str(stated or "").strip("-") else meaning.unit
     if like is u.one:

@@ -9,10 +9,10 @@ from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
 from orbitivp.io import cells
 from orbitivp.io.rows import POSITION, UNITS, VELOCITY, Rows
-from orbitivp.io.tables.columns import Sheet, bare, texts_of
+from orbitivp.io.tables.columns import Sheet, bare, squeezed, texts_of
 from orbitivp.orbit import traits
 
-_ENTRY = re.compile(r"(covariance|cov)_(\d)_?(\d)")
+_ENTRY = re.compile(r"(covariance|cov)(\d)(\d)")
 # A fit knows the inclination in radians about as well as the eccentricity. Below this ratio of
 # their errors, angles that are taken for degrees may well be in radians.
 _RADIANS_SUSPECTED = 0.1
@@ -26,7 +26,7 @@ def add_covariance(rows: Rows, sheet: Sheet, order: tuple[str, ...] | None) -> l
     """
     whole = sheet.index("covariance")
     matches = {
-        i: m for i, title in enumerate(sheet.titles) if (m := _ENTRY.fullmatch(title.lower()))
+        i: m for i, title in enumerate(sheet.titles) if (m := _ENTRY.fullmatch(squeezed(title)))
     }
     if whole is not None:
         values, masked = bare(sheet.column(whole, True))

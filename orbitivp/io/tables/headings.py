@@ -102,6 +102,8 @@ def lacking(keys: set[str]) -> list[str]:
 
 def is_header(titles: list[str]) -> bool:
     """Whether these cells head a table of orbits, if perhaps one that lacks a column."""
+    if any("{" in title for title in titles):  # JSON below a comment
+        return False
     keys = {meant[0] for index, title in enumerate(titles) if (meant := _meaning(index, title))}
     return len(keys & {*POSITION, *VELOCITY, "a", "q", "ecc", *ANGLES, "omega"}) >= 3
 

@@ -10,6 +10,7 @@ from orbitivp.errors import OrbitError, warn
 from orbitivp.io import cells, conventions
 from orbitivp.io.conventions import Hints
 from orbitivp.io.date_parser import parse_date
+from orbitivp.io.files.opening import report_bad_rows
 from orbitivp.io.formats.jpl.sbdb import warn_if_rounded
 from orbitivp.io.rows import POSITION, UNITS, VELOCITY, Rows
 from orbitivp.io.tables import force_laws, format_column, redundancy, settings
@@ -94,6 +95,8 @@ def _rows(
     ]
     if not len(rows) and not rows.faults and "shape" not in sheet.meta:
         raise OrbitError(f"{sheet.source} has a header, but no rows")
+    if not len(rows):
+        report_bad_rows(rows.source, rows.faults, 0, strict=True, unit=rows.unit)
     force_laws.refuse_unitless_giants(rows, unitless)
     if "q" in meanings and sheet.titles[meanings["q"].position].startswith("Q"):
         _drop_aphelion(rows)
@@ -126,7 +129,8 @@ def _rows(
         warn_if_rounded(rows.source, rows)
         used += [i for i, title in enumerate(sheet.titles) if title == "GM"]  # the body's own
     if "x" not in rows.values:
-        redundancy.choose_size(rows, sheet, meanings, sbdb)
+        if not rows.saved:
+            redundancy.choose_size(rows, sheet, meanings, sbdb)
         redundancy.infer_epoch(rows, sbdb)
     elif (
         any(np.any(abs(rows.get(key, u.au / u.d)) > _LIGHT) for key in VELOCITY) and not rows.saved

@@ -55,6 +55,9 @@ def infer_epoch(rows: Rows, sbdb: bool) -> None:
     """Where a row has an anomaly and a time of perihelion but no epoch, those two fix it."""
     perihelion = rows.get("periapsis_time")
     missing = np.isnan(rows.get("epoch")[:, 0]) & np.isfinite(perihelion[:, 0])
+    missing &= ~np.isin(
+        np.arange(1, len(rows) + 1) if rows.lines is None else rows.lines, [*rows.faults]
+    )
     if not missing.any():
         return
     ecc, q = rows.get("ecc"), rows.get("q", u.au)

@@ -80,7 +80,7 @@ def check_notes(sheet: Sheet, plane: Planes) -> None:
     """Warn if a table's title or comments contradict the plane that is used."""
     notes = sheet.notes.lower()
     opposite = "equatorial" if plane is Planes.EARTH_ECLIPTIC else "ecliptic"
-    said = found[0] if (found := _OTHER_EQUINOX.search(notes)) else ""
+    said = other_equinox(notes)
     if not said and opposite in notes and noted_plane(sheet) not in (None, plane):
         said = opposite
     if said:
@@ -89,6 +89,11 @@ def check_notes(sheet: Sheet, plane: Planes) -> None:
             f"{sheet.source} says {said!r} in its title or headings, but is read in the "
             f"{plane.value}. If that is wrong, so are all positions; convert the table first",
         )
+
+
+def other_equinox(text: str) -> str:
+    """The words, if any, by which a text names another equinox than J2000."""
+    return found[0] if (found := _OTHER_EQUINOX.search(text.lower())) else ""
 
 
 def add_origin(rows: Rows, sheet: Sheet, hints: Hints) -> bool:

@@ -9,13 +9,14 @@ import numpy as np
 from astropy.table import QTable
 
 from orbitivp.arrays import Array
-from orbitivp.errors import OrbitError
+from orbitivp.errors import OrbitError, warn
 from orbitivp.io import cells, conventions
 from orbitivp.io.dates import as_time
 from orbitivp.io.files.delimited import Delimited, read_delimited
 from orbitivp.io.files.opening import Input, open_input, report_bad_rows
 from orbitivp.io.formats.detection import text_format
 from orbitivp.io.formats.jpl import horizons
+from orbitivp.io.tables.settings import other_equinox
 from orbitivp.io.tables.writing import write_table
 
 #: The pairs of angles, the most direct first.
@@ -118,6 +119,8 @@ def _from_text(name: str, text: str, scale: str | None, hints: Any, strict: bool
             f"{name} is not a Horizons OBSERVER table, nor a table with the columns time, ra, dec "
             "and delta (the distance). For angles without distances, see orbitivp fit"
         )
+    if "ra" in found:
+        _check_equinox(sheet)
     table, faults = QTable(meta={"assumed": []}), dict(sheet.faults)
     for key in ("name", "site"):
         if key in found:
@@ -137,6 +140,21 @@ def _from_text(name: str, text: str, scale: str | None, hints: Any, strict: bool
     good = np.array([line not in faults for line in sheet.lines], bool)
     report_bad_rows(name, faults, good.sum(), strict)
     return table[good]
+
+
+def _check_equinox(sheet: Delimited) -> None:
+    """Refuse a column that states another frame than the ICRF, and warn of such a title."""
+    for title in ("equinox", "frame", "radesys"):
+        index = sheet.index(title)
+        for value in set() if index is None else set(sheet.cells(index)) - {""}:
+            if not re.search("2000|icr[fs]|fk5|astrometric", value.lower()):
+                raise OrbitError(f"{sheet.name}: ra and dec must be in the ICRF, not {value!r}")
+    if said := other_equinox(" ".join(sheet.above)):
+        warn(
+            "assumed-convention",
+            f"{sheet.name} says {said!r} in its title, but ra and dec are read in the ICRF (J2000). "
+            "If that is wrong, convert them first",
+        )
 
 
 def _limit(key: str) -> u.Quantity:

@@ -148,3 +148,7 @@ def test_membership_and_lists_of_names(catalogue):
     assert list(catalogue.reshape(3, -1)[["1P", "1"]].name) == [NAMES[6], NAMES[0]]
     with pytest.raises(KeyError, match="no body is called '2P'"):
         catalogue[["1P", "2P"]]
+
+
+def test_an_observers_own_name_is_not_an_ancient_comet():
+    assert (unpack("A11Bc3d"), unpack("CA11B010")) == (None, "C/1011 B1")

@@ -1,6 +1,7 @@
 """Nothing in a table that could bear on an orbit is passed over in silence."""
 
 import datetime as dt
+import io
 import warnings
 
 import astropy.units as u
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 from orbitivp import Orbit, OrbitError, OrbitWarning, examples
 from orbitivp.io import cells
+from orbitivp.io.tables.sky_positions import read_places
 from orbitivp.orbit.value import trait_of
 from tests.io.samples import STATES, assert_same, km_apart, read
 
@@ -191,3 +193,12 @@ def test_observations_are_not_taken_for_orbits(shared):
     for path in (shared / "data").glob("radar/*"):
         with pytest.raises(OrbitError, match=r"holds radar.*read_radar"):
             Orbit.read(path)
+
+
+def test_sky_positions_of_another_equinox():
+    text = "Obs Time [MJD, days, TT],ra,dec,delta [au],equinox\n60000,10,20,1.5,J2000\n"
+    assert read_places(io.StringIO(text), None, None, True)["time"].mjd == 60000
+    with pytest.raises(OrbitError, match="not 'B1950'"):
+        read_places(io.StringIO(text.replace("J2000", "B1950")), None, None, True)
+    with pytest.warns(OrbitWarning, match="says 'of date'"):
+        read_places(io.StringIO(f"# equator of date\n{text}"), None, None, True)
