@@ -28,7 +28,7 @@ def write_mpcorb(path, rows, seed=1, header=True):
     """A main belt in MPCORB's format. As in the real file, a few rows have epochs of their own."""
     rng = np.random.default_rng(seed)
     with Path(path).open("w") as file:
-        file.write(HEADER * header)
+        file.write(HEADER if header else "")
         for start in range(0, rows, 50_000):
             low, high = [10, 0, 0, 0, 0, 0, 2.1], [20, 360, 360, 360, 28, 0.3, 3.3]
             values = rng.uniform(low, high, (min(50_000, rows - start), 7)).tolist()
@@ -39,7 +39,7 @@ def _line(i, rows, h, mean, argp, node, inc, ecc, a):
     name = f"{2000 + i % 25} {LETTERS[i // 25 % 24]}{LETTERS[i // 600 % 24]}{i // 14400 + 1}"
     numbered = i <= 0.6 * rows
     epoch = "K255U" if i <= 0.99 * rows else f"K2{i % 5}{i % 9 + 1}{LETTERS[i % 17]}"
-    number = f"({i})" * numbered
+    number = f"({i})" if numbered else ""
     proper = "Seventeen Letters" if i == 1 else name
     return (
         f"{pack(str(i) if numbered else name):7} {h:5.2f}  0.15 {epoch} {mean:9.5f}  {argp:9.5f}  "

@@ -53,7 +53,7 @@ def read(args: Namespace) -> "Orbit":
             raise OrbitError(f"{resource.title} is not here yet; run: orbitivp download {words}")
         copy = copy or downloads.download(resource)[0]
         with downloads.opened(resource, copy.path) as source:
-            orbits.append(Orbit.read(source, resource.format, strict=args.strict))
+            orbits.append(Orbit.read(source, resource.format, strict=args.strict))  # type: ignore[arg-type]
         epoch = calendar(
             np.quantile(raw(orbits[-1]).instant.jd, 0.5, method="higher")
         ).removesuffix(" 00:00:00")

@@ -39,7 +39,8 @@ def add_covariance(rows: Rows, sheet: Sheet, order: tuple[str, ...] | None) -> l
     else:
         return []
     if whole is not None or all(match[1] == "covariance" for match in matches.values()):
-        _warn_if_unlike(rows)
+        if sheet.stated("covariance_of") != "state":
+            _warn_if_unlike(rows)
     elif matrices.shape[-1] != 6:
         return []
     elif "vx" in rows.values:
@@ -79,7 +80,8 @@ def _warn_if_unlike(rows: Rows) -> None:
         warn(
             "assumed-convention",
             f"{rows.source}: the covariance is taken to be of the position and velocity in au and "
-            "days, though the other columns are not. If it is of those columns, remove it",
+            "days, though the other columns are not. If so, state covariance_of = state in "
+            "the metadata; if it is of those columns, remove it",
         )
 
 

@@ -215,8 +215,8 @@ def _add_extras(rows: Rows, sheet: Sheet, meanings: dict[str, Meaning], producer
         rows.values["valid"] = ~np.isin(flags, ["false", "0"])
     if producer == "openorb" and "H" in rows.values:
         rows.values["H"][rows.values["H"] >= _NO_MAGNITUDE] = np.nan
-    if (index := sheet.index(TWO_BODY_DAYS)) is not None:
-        rows.values[TWO_BODY_DAYS] = cells.numbers(texts_of(sheet.column(index, True)))[0]
+    if (days := sheet.index(TWO_BODY_DAYS)) is not None:
+        rows.values[TWO_BODY_DAYS] = cells.numbers(texts_of(sheet.column(days, True)))[0]
     elif TWO_BODY_DAYS in sheet.meta or (producer and not rows.saved) or sheet.meta.get("sbpy"):
         rows.values[TWO_BODY_DAYS] = np.zeros(len(rows))
     if rows.saved and "shape" in sheet.meta:

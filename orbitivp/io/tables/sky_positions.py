@@ -58,7 +58,7 @@ def read_places(source: Any, scale: str | None, units: str | None, strict: bool)
     """A table of ``time``, ``delta`` and those of `PAIRS` that the file has, for one body.
 
     It may have ``name``, and ``site`` with MPC codes. ``meta["site"]`` is a code, or (longitude,
-    latitude, height) in degrees and km, or None. ``meta["assumed"]`` lists what was left unsaid.
+    latitude, height) in degrees and km, or None. ``meta["assumed"]`` lists the defaults taken.
     """
     with open_input(source) as opened:
         format = text_format(opened.head())
@@ -152,7 +152,7 @@ def _check_equinox(sheet: Delimited) -> None:
     if said := other_equinox(" ".join(sheet.above)):
         warn(
             "assumed-convention",
-            f"{sheet.name} says {said!r} in its title, but ra and dec are read in the ICRF (J2000). "
+            f"{sheet.name} says {said!r} in its title, but ra and dec are read in the ICRF. "
             "If that is wrong, convert them first",
         )
 

@@ -20,7 +20,7 @@ _SETTING = r"\b(?:equinox|frame|obliquity|units?|time ?zone|time ?scale|cent(?:e
 _BEARING = re.compile(f"{_FORCE}|{_COVARIANCE}|{_SETTING}")
 # An error without correlations makes no covariance, and changes no position.
 _ERROR = re.compile(r"\b(?:sig|sigma|unc|err|error|std|rms)\b")
-_READ = {*map(squeezed, SETTINGS), "covarianceterms"}
+_READ = {*map(squeezed, SETTINGS), "covarianceterms", "covarianceof"}
 _MOST_LISTED = 8
 
 
