@@ -7,7 +7,10 @@ from astropy.table import QTable
 from orbitivp.io.tables.conversion import to_table
 from orbitivp.orbit.checks import KM_S
 from orbitivp.orbit.osculating import AnyOrbit, OsculatingOrbit
+from orbitivp.orbit.provenance import TWO_BODY_DAYS
 from orbitivp.orbit.uncertainty import sigma
+from orbitivp.orbit.value import raw, trait_of
+from orbitivp.propagation.method import Method, bodies_of
 from orbitivp.solar_system.bodies import name_of
 from orbitivp.solar_system.planes import Planes
 
@@ -29,6 +32,19 @@ def setting(orbit: OsculatingOrbit) -> str:
     """The centre and the plane, in words."""
     centre = name_of(orbit.attractor)
     return f"{'heliocentric' if centre == 'Sun' else f'about {centre}'}, {orbit.plane.value}"
+
+
+def needs_two_body_column(orbit: OsculatingOrbit, method: Method) -> bool:
+    """Whether the two-body span of any of these bodies may be other than zero after a method."""
+    days = raw(orbit).traits.get(TWO_BODY_DAYS)
+    return days is not None and (not bodies_of(method) or bool(np.any(days != 0)))
+
+
+def add_two_body_column(table: QTable, orbit: OsculatingOrbit) -> None:
+    """Make that span the last column even if it is zero, so that all chunks of a run can join."""
+    table.meta.pop(TWO_BODY_DAYS, None)
+    table.columns.pop(TWO_BODY_DAYS, None)
+    table[TWO_BODY_DAYS] = trait_of(orbit, TWO_BODY_DAYS)
 
 
 @np.errstate(divide="ignore", invalid="ignore")

@@ -150,7 +150,7 @@ def place_at(coord: Any, epoch: Time) -> BaseCoordinateFrame:
     if np.any(abs(to_instant(coord.obstime).seconds_since(to_instant(epoch))) > 1e-3):
         warn(
             "obstime",
-            "the coordinates' obstime differs from their epochs; it still places their origin",
+            "the coordinates' obstime differs from their epochs; it still fixes their origin",
         )
     return coord.realize_frame(data)
 

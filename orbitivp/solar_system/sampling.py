@@ -39,27 +39,27 @@ class Sampled:
             return np.asarray(value)
         if whole.size and whole.max() - whole.min() < whole.size:  # dense, so spare the sorting
             cells = np.arange(whole.min(), whole.max() + 1)
-            place = (whole - cells[0]).astype(np.intp)
+            index = (whole - cells[0]).astype(np.intp)
         else:
-            cells, place = np.unique(whole, return_inverse=True)
+            cells, index = np.unique(whole, return_inverse=True)
         nodes = np.moveaxis(self._at(np.add.outer(_OFFSETS, cells)), -2, 0)
         # Not a matrix product, which would round differently with the size of the batch.
         powers = reduce(np.add, map(np.multiply.outer, _LAGRANGE, nodes))
-        place, x = place.reshape(whole.shape), steps - whole
-        values = powers[0].take(place, axis=-1)
+        index, x = index.reshape(whole.shape), steps - whole
+        values = powers[0].take(index, axis=-1)
         for coefficient in powers[1:]:
             values *= x
-            values += coefficient.take(place, axis=-1)
+            values += coefficient.take(index, axis=-1)
         return values
 
     def _at(self, nodes: Array) -> Array:
         if not (abs(nodes) < _KEPT).all():
-            grid, places = np.unique(nodes, return_inverse=True)
-            return self._series(grid * self._step)[..., places.reshape(nodes.shape)]
-        places = nodes.astype(np.intp) + _KEPT
-        known = self._known[places]
+            grid, indices = np.unique(nodes, return_inverse=True)
+            return self._series(grid * self._step)[..., indices.reshape(nodes.shape)]
+        indices = nodes.astype(np.intp) + _KEPT
+        known = self._known[indices]
         if not known.all():
-            new = np.unique(places[~known])
+            new = np.unique(indices[~known])
             self._values[..., new] = self._series((new - _KEPT) * self._step)
             self._known[new] = True
-        return self._values[..., places]
+        return self._values[..., indices]

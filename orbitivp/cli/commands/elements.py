@@ -46,7 +46,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from orbitivp.formatting.summary import DEFINING, in_usual_plane
+    from orbitivp.formatting.summary import DEFINING, in_usual_plane, needs_two_body_column
 
     if args.inverse_a and args.method != "nbody":
         raise UsageError("--inverse-a needs --method nbody")
@@ -56,6 +56,7 @@ def run(args: Namespace) -> None:
     when = times.read(args, orbit, own_epochs=True) if times.given(args) else None
     each = 1 if when is None else len(when)
     options = {name: getattr(args, name) for name in ("moid", "tisserand", "inverse_a", "scale")}
+    options["two_body"] = needs_two_body_column(orbit, method)
     rows = partial(_rows, when=when, method=method, format=output.check(args), **options)
     brief = [name + end for name in DEFINING for end in ("", "_error")]
     brief += ["moid", "tisserand", "original_inverse_a", "future_inverse_a"]
@@ -70,9 +71,10 @@ def _rows(
     tisserand: str | None,
     inverse_a: bool,
     scale: str | None,
+    two_body: bool,
     format: str,
 ) -> "QTable":
-    from orbitivp.formatting.summary import elements_table
+    from orbitivp.formatting.summary import add_two_body_column, elements_table
 
     if when is not None:
         orbits = orbits[:, None].propagate(when, method).ravel()
@@ -88,4 +90,6 @@ def _rows(
     if inverse_a:
         ends = orbits.barycentric_inverse_a(method)
         table["original_inverse_a"], table["future_inverse_a"] = ends
+    if two_body:
+        add_two_body_column(table, orbits)
     return output.with_setting(table, format)

@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from orbitivp.formatting.summary import needs_two_body_column
     from orbitivp.propagation.kepler import default_kepler
 
     (method,) = methods.read_several(args, [args.method or "kepler"])
@@ -37,15 +38,18 @@ def run(args: Namespace) -> None:
     if args.output_plane:
         orbit = orbit.change_plane(source.plane_named(args.output_plane))
     when = times.read(args, orbit, own_epochs=True)
-    rows = partial(_rows, when=when, method=method, scale=args.scale, format=output.check(args))
+    options = {"scale": args.scale, "two_body": needs_two_body_column(orbit, method)}
+    rows = partial(_rows, when=when, method=method, format=output.check(args), **options)
     streaming.run(args, orbit, rows, rows_each=len(when), brief=_BRIEF)
 
 
-def _rows(orbits: "Orbit", when: Any, method: Any, scale: str | None, format: str) -> "QTable":
+def _rows(
+    orbits: "Orbit", when: Any, method: Any, scale: str | None, two_body: bool, format: str
+) -> "QTable":
     import astropy.units as u
     import numpy as np
 
-    from orbitivp.formatting.summary import length_unit, setting
+    from orbitivp.formatting.summary import add_two_body_column, length_unit, setting
 
     moved = orbits[:, None].propagate(when, method).ravel()
     table = moved.to_table()
@@ -55,6 +59,8 @@ def _rows(orbits: "Orbit", when: Any, method: Any, scale: str | None, format: st
     table["speed"] = np.linalg.norm(moved.v, axis=-1).to(u.km / u.s)
     table["lon"] = np.arctan2(y, x).to(u.deg) % (360 * u.deg)
     table["lat"] = np.arctan2(z, np.hypot(x, y)).to(u.deg)
+    if two_body:
+        add_two_body_column(table, moved)
     table.meta["title"] = f"{setting(moved)}, by {method!r}"
     if format == "text":
         for axis in "xyz":
