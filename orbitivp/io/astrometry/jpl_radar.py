@@ -31,12 +31,13 @@ _ROW = re.compile(
     + rf"(?:{_GAP}.*)?"
 )
 _UNIT = re.compile(rf"[\s,;|\"](?:{'|'.join(_DELAY_UNITS)}|hz)[\s,;|\"]", re.IGNORECASE)
+_HEAD = 100_000  # characters, within which such a table shows a unit
 _STATION_NAMES = {"ARECIBO": "-1", "HAYSTACK": "-2", "GBT": "-9", "EVPATORIA": "-38"}
 
 
 def read(name: str, text: str) -> Contents | None:
     """The records in a text, or None if it is not such a table."""
-    if not _UNIT.search(text):
+    if not _UNIT.search(text, 0, _HEAD):
         return None
     if table := read_delimited(name, text, is_header) or _with_header(name, text):
         columns = [

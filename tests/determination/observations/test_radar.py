@@ -133,7 +133,7 @@ def test_jpls_orbit_of_apophis(shared, monkeypatch):
     assert (len(radar), radar.is_delay.sum()) == (50, 20)
     assert abs(residuals[radar.is_delay]).max() < 2
     assert abs(residuals / radar.error)[~radar.is_delay].max() < 1
-    assert np.linalg.norm(step[:3]) < 0.7  # km, which is JPL's own uncertainty
+    assert np.linalg.norm(step[:3]) < 0.7  # km
     assert squares < 8
     monkeypatch.setattr(radar_model, "_shapiro", lambda *_: 0.0)
     assert abs(compared()[0] - residuals).max() > 2
