@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitivp.arrays import Array
+from orbitivp.arrays import Array, norm
 from orbitivp.determination.arc_extension import coordinates_for, extend_arc, starting_arcs
 from orbitivp.determination.initial.ranging import first_orbits
 from orbitivp.determination.least_squares import outliers
@@ -32,6 +32,7 @@ _ENOUGH, _ENOUGH_TWICE = 0.9, 0.6
 _FEWEST_NIGHTS = 5  # with fewer, three more parameters would fit anything
 _FALLBACK_GAIN = 25.0  # by how much the fallback's terms must lower the cost
 _MOST_REWEIGHTINGS = 8
+_NEAR_SUN = 0.6  # au; closer in, the orbit bends too sharply for a covariance of the state
 
 
 class Candidate(NamedTuple):
@@ -144,11 +145,12 @@ def _completed(problem: Problem, trials: Trials, dynamics: Dynamics) -> Candidat
 def _recentred(problem: Problem, trials: Trials) -> tuple[Problem, Trials]:
     """The same orbits at the middle of the observations that fit, where errors are most linear."""
     loss_scale = CAUCHY_SCALE * float(variance_factor(trials.squares[0], problem.share))
-    coordinates = coordinates_for(problem.optical, np.flatnonzero(trials.squares[0] < loss_scale))
-    parameters = problem.coordinates.parameters(trials.points)
-    states, _ = problem.dynamics.propagate(
-        parameters, problem.coordinates.epoch, coordinates.epoch, False
-    )
+    epoch, parameters = problem.coordinates.epoch, problem.coordinates.parameters(trials.points)
+    r = norm(problem.dynamics.propagate(parameters[:1], epoch, problem.instant, False)[0][0, :, :3])
+    fits = trials.squares[0] < loss_scale
+    near_sun = r < min(_NEAR_SUN, np.median(r[fits]))
+    coordinates = coordinates_for(problem.optical, np.flatnonzero(fits & ~near_sun))
+    states, _ = problem.dynamics.propagate(parameters, epoch, coordinates.epoch, False)
     points = coordinates.points(np.hstack([states[:, 0], parameters[:, 6:]]))
     if np.isfinite(points[0]).all():
         problem = replace(problem, coordinates=coordinates)

@@ -8,7 +8,7 @@ import numpy as np
 from orbitivp.arrays import Array
 from orbitivp.determination import quality
 from orbitivp.determination.least_squares.dynamics import Dynamics
-from orbitivp.determination.least_squares.problem import Problem
+from orbitivp.determination.least_squares.problem import CONIC_DAYS, Problem
 from orbitivp.determination.nongravitational.matching import matched_covariance
 from orbitivp.determination.nongravitational.population import RATIOS, TERMS, hypotheses
 from orbitivp.determination.nongravitational.posterior import LinearModel, Posterior
@@ -65,7 +65,8 @@ def fit_comet(start: Solution, given: Array | None) -> CometFit:
             laws = [one for one in laws if one.law is best.law] if not same_law else laws
 
     covariance = _covariance(model, posterior, drift)
-    covariance += quality.curvature(problem.on(used), parameters, covariance)
+    if problem.optical.days[-1] < CONIC_DAYS:
+        covariance += quality.curvature(problem.on(used), parameters, covariance)
     solution = Solution(problem, parameters, covariance, used, posterior.variance**0.5, "")
     return CometFit(solution, bool(solved), posterior.log_odds, followed, misfit)
 

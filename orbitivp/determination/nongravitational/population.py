@@ -23,6 +23,9 @@ STRENGTHS = np.logspace(-12, -5, 71)
 
 # The median of log10 |A1| and its standard deviation, by the water-ice law.
 _SHORT_PERIOD, _LONG_PERIOD, _DISTANT = (-8.4, 0.8), (-7.6, 0.5), (-7.1, 0.7)
+# Inside 1 au a short-period comet's terms go as this power of q, down to this q in au: one that has
+# survived many close passages is large or little active. The median |A2| is 1e-10 near q = 0.5 au.
+_WEAKENING, _CLOSEST_SURVIVOR = 1.5, 0.1
 _LONGEST_PERIOD = 200 * 365.25  # days, of a short-period comet
 # Water drives a comet whose perihelion is inside the first of these distances (au). Beyond the
 # second, CO or CO2 does, for which the inverse square serves. The chances of water are our own.
@@ -63,7 +66,10 @@ class Hypothesis(NamedTuple):
 def hypotheses(state: Array, given: Array | None) -> list[Hypothesis]:
     """The laws to try for a comet in this state: the given one, or water ice and inverse square."""
     conic = Conic.of(state)
-    usual = _SHORT_PERIOD if conic.period < _LONGEST_PERIOD else _LONG_PERIOD
+    usual = _LONG_PERIOD
+    if conic.period < _LONGEST_PERIOD:
+        weaker = _WEAKENING * np.log10(np.clip(conic.q, _CLOSEST_SURVIVOR, 1))
+        usual = (_SHORT_PERIOD[0] + weaker, _SHORT_PERIOD[1])
     water = _DISTANT if conic.q > _ICE_LINE[0] else usual
     if given is not None:
         size = norm(given[:3] / RATIOS) / np.sqrt(3)
