@@ -20,6 +20,7 @@ from orbitivp.solar_system.timescales import offline
 _NUMERIC = re.compile(r"obstime|date|ctr|(?:rms|prec|sig)\w+")
 _CONTEXT = re.compile(r"\s*(?:!|#[^|,;\t]*$)")  # the lines that describe a block
 _SUBMISSION = re.compile(r"\s*#\s*observatory\s*$")
+_CONVENTION = re.compile(r"\b(?:TT|TDB|TAI|[BH]JD|B1950|FK4|(?i:apparent|local time|of date))\b")
 _TIME_TITLE = re.compile(r"obstime", re.IGNORECASE)
 _CLOCK = re.compile(r"\d\d?:\d\d\S*(?: ?[A-Za-z]+)?")
 _START = re.compile(r"(?:date|m?jd|time)[\W_]obs\b", re.IGNORECASE)  # as in a FITS header
@@ -37,6 +38,9 @@ def read(name: str, text: str) -> Contents | None:
     first = find_header(lines, is_header)
     if first is None:
         return None
+    for line in lines[: first[0]]:
+        if not line.lstrip().startswith("!") and _CONVENTION.search(line):
+            contents.unread[f"the remark {line.strip()[:60]!r}"] = None
     # A submission has a header, with columns of its own, for each block of observations.
     starts = [first[0]] + [
         index

@@ -215,7 +215,9 @@ def _designations(field: str, component: str, batch: int) -> Designations:
     lettered = field[4] in "CPDXAIS" and field[0] != "~"
     provisional = ""
     if numbered or not field[:4].strip():
-        provisional = (lettered and unpack(field[4:])) or unpack_provisional(field[5:])
+        # No month before 1800 had ten comets, so such a designation is an observer's own name.
+        comet = lettered and (field[5] in "IJK_" or field[9] == "0")
+        provisional = (comet and unpack(field[4:])) or unpack_provisional(field[5:])
     elif " " not in field.strip() and len(field.strip()) > 7:  # a fragment with two letters
         provisional = unpack(field) or ""
     if not numbered:

@@ -33,6 +33,11 @@ def test_no_temporary_name_is_unpacked(name):
     assert psv("ra|dec|provID", f"{NOON}|1|2|{name}")["name"][0] in (name, "1P")
 
 
+def test_a_temporary_name_after_a_comets_letter():
+    names = read(card("    CA11Bc3d"), card("    CH43X010"))["name"]
+    assert list(names) == ["CA11Bc3d", "C/1743 X1"]
+
+
 def test_a_satellite_with_the_letter_t(case):
     (row,) = case("obs80_T_satellite.txt")
     assert list(offset(row).value) == [-6861.8061, 799.8571, -145.9541]
@@ -164,6 +169,7 @@ def test_an_observer_about_another_centre():
         (["obsTime|ra|dec|posCov11", f"{NOON}|1|2|4"], "column 'poscov11'"),
         (["obsTime|ra|dec|biasTime|selAst", f"{NOON}|1|2|4|D"], "'biastime', the column 'selast'"),
         (["obsTime|ra|dec|rmsRA|sigRA", f"{NOON}|1|2|4|5"], "column 'sigra'"),
+        (["# times in TDB", "time,ra,dec", f"{NOON},1,2"], "remark '# times in TDB'"),
         (["time,ra,dec,equinox", f"{NOON},1,2,1950"], "column 'equinox'"),
         (["time,ra,dec,ra_err [pix]", f"{NOON},1,2,1"], r"column 'ra_err \[pix\]'"),
         (["DATE-OBS,ra,dec,EXPTIME", f"{NOON},1,2,60"], "exposure's middle"),
