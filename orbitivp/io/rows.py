@@ -1,6 +1,6 @@
 """What every reader yields: a file's values under common names, not yet checked."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +36,8 @@ UNITS = {
 INVERSE_SQUARE = {"ALN": 1.0, "NK": 0.0, "NM": 2.0, "R0": 1.0}
 #: JPL's K1 multiplies log r, whereas the MPC's slope multiplies 2.5 log r.
 K1_PER_SLOPE = 2.5
+#: The mean motion at 1 au in degrees per day, which is Gauss's constant.
+GAUSS_MOTION = 0.9856076686
 _MOST_LISTED = 10
 
 
@@ -193,6 +195,12 @@ def joined(parts: dict[int, Rows]) -> Rows:
         rows.lines = np.concatenate([part.lines + above for above, part in parts.items()])
         rows.faults = {n + above: why for above, p in parts.items() for n, why in p.faults.items()}
     return rows
+
+
+def some_of(names: Sequence[str], count: int | None = None) -> str:
+    """The first of some bodies and how many others there are, for a message."""
+    others = (len(names) if count is None else count) - 1
+    return f"{names[0] or 'a body'} and {others:,} more" if others else names[0] or "the body"
 
 
 def warn_unapplied(source: str, parameters: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""Changes elements of another equinox, plane or centre to heliocentric ones of J2000."""
+"""Changes elements of another equinox, plane, centre or time scale to the MPC's conventions."""
 
 import re
 from typing import Any
@@ -11,9 +11,11 @@ from orbitivp.arrays import Array, dot
 from orbitivp.errors import OrbitError
 from orbitivp.io.assembly import assemble
 from orbitivp.io.conventions import SUN
+from orbitivp.io.dates import as_dates, as_time
 from orbitivp.io.rows import ANGLES, Rows
 from orbitivp.orbit import elements
 from orbitivp.solar_system.planes import Planes, rotation
+from orbitivp.solar_system.timescales import to_instant, to_time
 
 #: The centres of Find_Orb's elements that can be used, by the end of its word for the periapsis.
 FIND_ORB_CENTRES = {"helion": SUN, "gee": 399, "lune": 301}
@@ -21,6 +23,11 @@ _FK4_OFFSET = 0.525 * erfa.DAS2R  # of the FK4 catalogue's equinox, in right asc
 _FRAME = re.compile(
     r"(?:(?P<kind>[BJ])?(?P<year>[12]\d{3}(?:\.\d+)?))?[ ,]*(?P<plane>ecl\w*|equ\w*)?", re.I
 )
+
+
+def in_tt(date: Array, scale: str) -> Array:
+    """A Julian date in two parts, changed from its scale to TT."""
+    return date if scale == "tt" else as_dates(to_time(to_instant(as_time(date, scale)), "tt"))
 
 
 def rotation_from_equinox(jd: float, *, equator: bool = False, fk4: bool = False) -> Array:

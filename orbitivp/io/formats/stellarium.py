@@ -12,8 +12,8 @@ from orbitivp.io.cells import day_count
 from orbitivp.io.conventions import Hints
 from orbitivp.io.designations.names import is_comet, parts_of
 from orbitivp.io.files.opening import Input
-from orbitivp.io.formats import writing
-from orbitivp.io.rows import K1_PER_SLOPE, Rows, warn_unknown
+from orbitivp.io.formats import losses, writing
+from orbitivp.io.rows import GAUSS_MOTION, K1_PER_SLOPE, Rows, some_of, warn_unknown
 from orbitivp.orbit.osculating import OsculatingOrbit, seconds_since_periapsis
 from orbitivp.orbit.value import raw
 from orbitivp.solar_system.bodies import AU, DAY
@@ -27,8 +27,7 @@ _DATES = {"epoch": "epoch", "timeatpericenter": "periapsis_time"}
 _HARMLESS = ("good", "visualization_period")
 _CONICS = ("kepler_orbit", "comet_orbit", "ell_orbit")
 _J2000 = (2451545.0, 0.0)
-_MOTION = 0.9856076686  # deg/d at 1 au
-_MOTION_TOLERANCE = {"rtol": 1e-3, "atol": 1e-7}  # files have seven decimals or more
+_RELATIVE_SLACK, _LAST_DIGIT = 1e-3, 1e-7  # of a mean motion; files give seven decimals or more
 _MOST_AU = 1e6  # old files give the axis of an ell_orbit in km
 _NO_MAGNITUDE = -99
 
@@ -52,10 +51,9 @@ def read(source: Input, hints: Hints) -> Rows:
         unknown += [key for key in section if key.startswith("orbit_") and key not in known]
     warn_unknown(source.name, unknown)
     if overridden:
-        others = f" and {len(overridden) - 1:,} more" if len(overridden) > 1 else ""
         warn(
             "inconsistent-elements",
-            f"{source.name}: the orbit_MeanMotion or orbit_Period of {overridden[0]}{others} does "
+            f"{source.name}: the orbit_MeanMotion or orbit_Period of {some_of(overridden)} does "
             "not fit the size of the orbit, and is ignored, so positions will differ from "
             "Stellarium's",
             overridden,
@@ -67,18 +65,22 @@ def read(source: Input, hints: Hints) -> Rows:
 
 def _sections(text: str) -> list[tuple[int, dict[str, str]]]:
     """The line number and the values of each section. Its title is under the key "section"."""
-    sections: list[tuple[int, dict[str, str]]] = []
+    sections: list[tuple[int, dict[str, str]]] = [(1, {"section": ""})]
     for number, line in enumerate(text.split("\n"), 1):
         key, is_pair, value = (part.strip() for part in line.partition("#")[0].partition("="))
         if key.startswith("["):
             sections.append((number, {"section": key.strip("[]")}))
-        elif is_pair and sections and not key.startswith(";"):
+        elif is_pair and not key.startswith(";"):
+            if key.lower() in sections[-1][1] and key.lower().startswith("orbit_"):
+                sections[-1][1]["repeated"] = key
             sections[-1][1][key.lower()] = value.strip('"')
     return sections
 
 
 def _record(section: dict[str, str]) -> dict[str, Any]:
     parent, function = section.get("parent", "Sun"), section.get("coord_func", _CONICS[0]).lower()
+    if "repeated" in section:
+        raise OrbitError(f"it has {section['repeated']} twice; a section's title may be missing")
     if parent.lower() != "sun":
         raise OrbitError(f"its parent is {parent!r}, and not the Sun")
     if function not in _CONICS or section.get("type") == "observer":
@@ -102,7 +104,10 @@ def _record(section: dict[str, str]) -> dict[str, Any]:
         stated = section.get("slope_parameter")
         slope = _converted(section, "slope_parameter", float) if stated else np.nan
         if absolute > _NO_MAGNITUDE and section.get("type", "").lower() == "comet":
-            record |= {"M1": absolute, "K1": (slope if stated else 4.0) * K1_PER_SLOPE}
+            record |= {
+                "M1": absolute,
+                "K1": (slope if stated else writing.USUAL_SLOPE) * K1_PER_SLOPE,
+            }
         elif absolute > _NO_MAGNITUDE:
             record |= {"H": absolute, "G": slope}
     return record
@@ -118,7 +123,7 @@ def _converted(section: dict[str, str], key: str, convert: Any) -> Any:
 def _name(section: dict[str, str]) -> str:
     name, designation = section.get("name", ""), section.get("iau_designation", "")
     number, parts = section.get("minor_planet_number", "0").lstrip("0"), parts_of(name)
-    if number and not parts.number:
+    if number and parts.number != number:
         return f"({number}) {name or designation}".strip()
     if designation and name and not (parts.number or parts.designation):
         return f"{designation} ({name})"
@@ -133,13 +138,13 @@ def _has_keplers_motion(record: dict[str, Any]) -> bool:
     a = abs(record["q"] / (1 - ecc) if "q" in record and ecc != 1 else record.get("a", 0))
     if not motion or not 1e-30 < a < 1e30:
         return True
-    return bool(np.isclose(motion, _MOTION / a**1.5, **_MOTION_TOLERANCE))
+    return abs(motion - GAUSS_MOTION / a**1.5) <= _RELATIVE_SLACK * motion + _LAST_DIGIT
 
 
 def lines(orbit: OsculatingOrbit) -> Iterator[str]:
     """A section for each orbit, with the elements of its own epoch."""
     orbit = writing.for_planetarium(orbit, "stellarium")
-    writing.warn_if_near_planet(orbit)
+    losses.warn_if_near_planet(orbit)
     motion = orbit.n.to_value(u.deg / u.d)
     columns = {
         "Epoch": _julian_dates(*writing.tt_days(raw(orbit).instant, orbit.size, 10)),

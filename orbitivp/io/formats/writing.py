@@ -4,29 +4,27 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
-import astropy.units as u
 import numpy as np
 
-from orbitivp.arrays import Array, norm
+from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
 from orbitivp.io.dates import as_dates
+from orbitivp.io.formats.losses import warn_of_lost_covariance, warn_of_lost_forces
 from orbitivp.io.rows import K1_PER_SLOPE
 from orbitivp.orbit.osculating import OsculatingOrbit, seconds_since_periapsis
-from orbitivp.orbit.value import evolve, raw, trait_of
+from orbitivp.orbit.value import evolve, raw
 from orbitivp.propagation.kepler import Kepler
 from orbitivp.propagation.method import Target, states_at
 from orbitivp.propagation.nbody import NBody
-from orbitivp.solar_system.bodies import DAY, MAJOR, Moon, Sun, gm_of, name_of
+from orbitivp.solar_system.bodies import DAY, name_of
 from orbitivp.solar_system.ephemeris import load_ephemeris
-from orbitivp.solar_system.planes import Planes, turn
+from orbitivp.solar_system.planes import Planes
 from orbitivp.solar_system.timescales import Instant, tdb_minus_tt, to_time
 
-_YEAR = 365.25  # days, over which the loss of a force or of a covariance is judged
-_LEAST_DRIFT = 1e-6  # au by a lost force; the MPC's formats round positions by about a third of it
-_LEAST_SPREAD = 1e-4  # au of uncertainty, or 20 arcsec at 1 au
 _LONGEST_TWO_BODY_STEP = 1.0  # s; even at the Earth's surface the error is then only 5 m
 _INERT_SLOPE = 2.0  # the MPC's slope of a body that only reflects sunlight
-_USUAL_SLOPE = 4.0  # of a comet, in XEphem and in Stellarium
+#: An asteroid's G and a comet's slope, where a format needs one that is not known.
+USUAL_G, USUAL_SLOPE = 0.15, 4.0
 
 
 def heliocentric(orbit: OsculatingOrbit, format: str) -> OsculatingOrbit:
@@ -40,68 +38,8 @@ def for_planetarium(orbit: OsculatingOrbit, format: str) -> OsculatingOrbit:
     """`heliocentric` for a format of bare elements, with a warning for what matters and is lost."""
     orbit = heliocentric(orbit, format)
     warn_of_lost_forces(orbit, format)
-    if orbit.covariance is not None:
-        variances = np.diagonal(orbit.covariance, axis1=-2, axis2=-1)
-        spread = np.sqrt(variances[:, :3].sum(axis=-1) + variances[:, 3:6].sum(axis=-1) * _YEAR**2)
-        warn_of_loss(
-            orbit,
-            spread > _LEAST_SPREAD,
-            f"{format!r} can't hold the covariance of {{}}, so the file will not show that the "
-            "position is uncertain. 'ecsv' and 'oef' keep it",
-        )
+    warn_of_lost_covariance(orbit, format)
     return orbit.replace(covariance=None)
-
-
-def warn_of_lost_forces(orbit: OsculatingOrbit, format: str, lost: Any = True) -> None:
-    """Warn of the `lost` non-gravitational terms that could show within a year."""
-    if (laws := trait_of(orbit, "nongrav")) is None:
-        return
-    scale, k, m, n, r0 = laws[:, 4:].T
-    ratio = orbit.r_p.to_value(u.au) / r0
-    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-        drift = norm(laws[:, :3]) * scale * ratio**-m * (1 + ratio**n) ** -k * _YEAR**2 / 2
-    warn_of_loss(
-        orbit,
-        lost & (drift > _LEAST_DRIFT),
-        f"{format!r} can't hold the non-gravitational terms of {{}}, so predictions from the file "
-        "will drift. Write it at an epoch near your dates, or as 'ecsv'",
-    )
-
-
-def warn_if_near_planet(orbit: OsculatingOrbit) -> None:
-    """Heliocentric elements last only hours within a planet's sphere of influence."""
-    ephemeris = load_ephemeris()
-    days, index = np.unique(
-        np.broadcast_to(raw(orbit).instant.jd, orbit.shape), return_inverse=True
-    )
-    instant, covered = ephemeris.confined(Instant(days, np.zeros_like(days)))
-    sun, positions = ephemeris.state(Sun, instant)[:, :3], raw(orbit).state[:, :3]
-    distances = norm(positions)
-    for planet in (body for body in MAJOR if body not in (Sun, Moon)):
-        there = turn(
-            ephemeris.state(planet, instant)[:, :3] - sun, Planes.EARTH_EQUATOR, orbit.plane
-        )
-        radius = norm(there) * (gm_of(planet) / gm_of(Sun)) ** 0.4
-        rows = np.flatnonzero(abs(distances - norm(there)[index]) < (radius * covered)[index])
-        near = np.zeros(orbit.size, bool)
-        near[rows] = norm(positions[rows] - there[index[rows]]) < radius[index[rows]]
-        warn_of_loss(
-            orbit,
-            near & (planet.name != "Pluto"),  # which may be the body itself
-            f"the epoch of {{}} falls in a close approach to {planet.name}, so a program that uses "
-            "two-body motion will be far off within hours. Choose an epoch before or after it",
-            "epoch-near-planet",
-        )
-
-
-def warn_of_loss(
-    orbit: OsculatingOrbit, affected: Array, message: str, kind: str = "not-in-format"
-) -> None:
-    """One warning for the affected bodies. The message's {} stands for them."""
-    if (rows := np.flatnonzero(affected)).size:
-        first = (orbit.name is not None and str(orbit.name[rows[0]])) or f"orbit {rows[0]}"
-        whom = f"{first} and {rows.size - 1:,} more" if rows.size > 1 else first
-        warn(kind, message.replace("{}", whom), rows)
 
 
 def without_lost(orbit: OsculatingOrbit) -> OsculatingOrbit:
@@ -166,20 +104,12 @@ def comet_law(orbit: OsculatingOrbit) -> tuple[Array, Array]:
     absolute, slope = magnitude(orbit, "H"), np.full(orbit.size, _INERT_SLOPE)
     for own, own_slope in (("M2", "K2"), ("M1", "K1")):
         known = np.isfinite(magnitude(orbit, own))
-        stated = np.nan_to_num(magnitude(orbit, own_slope) / K1_PER_SLOPE, nan=_USUAL_SLOPE)
+        stated = np.nan_to_num(magnitude(orbit, own_slope) / K1_PER_SLOPE, nan=USUAL_SLOPE)
         absolute, slope = (
             np.where(known, magnitude(orbit, own), absolute),
             np.where(known, stated, slope),
         )
     return absolute, np.where(np.isnan(absolute), np.nan, slope)
-
-
-def warn_of_lost_comet_law(orbit: OsculatingOrbit, format: str) -> None:
-    """For a format that has only H and G."""
-    lost = has_comet_law(orbit) & np.isnan(magnitude(orbit, "H"))
-    warn_of_loss(
-        orbit, lost, f"{format!r} can't hold a comet's brightness law, so {{}} will have none"
-    )
 
 
 def ascii_names(orbit: OsculatingOrbit) -> list[str]:

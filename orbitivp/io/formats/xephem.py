@@ -14,9 +14,9 @@ from orbitivp.errors import OrbitError, warn
 from orbitivp.io.conventions import Hints
 from orbitivp.io.dates import calendar_date, julian_date
 from orbitivp.io.files.opening import Input
-from orbitivp.io.formats import writing
+from orbitivp.io.formats import losses, writing
 from orbitivp.io.formats.frames import rotation_from_equinox, turned_angles
-from orbitivp.io.rows import ANGLES, DATES, K1_PER_SLOPE, Rows, warn_unknown
+from orbitivp.io.rows import ANGLES, DATES, GAUSS_MOTION, K1_PER_SLOPE, Rows, some_of, warn_unknown
 from orbitivp.orbit.osculating import OsculatingOrbit, seconds_since_periapsis
 from orbitivp.orbit.value import raw
 from orbitivp.solar_system.bodies import DAY
@@ -28,16 +28,15 @@ _FIELDS = {
     "p": ("periapsis_time", "inc", "argp", "q", "raan", "equinox"),
 }
 _DATE = re.compile(r"(\d\d?)/ *(\d\d?(?:\.\d*)?)/ *(-?\d+)")
-_MOTION = 0.9856076686  # deg/d at 1 au
 _LEAST_ROUNDING = 1e-4  # of the position at perihelion, over q, that gets a warning: 20 arcsec
 _USUAL_DECIMALS = {"ecc": 6, "mean_anomaly": 4}  # a number with fewer is taken to end in zeros
 _PARABOLIC = 1e-12  # an e that is this near to 1 is written as a parabola
-_USUAL_G = 0.15
 
 
 def read(source: Input, hints: Hints) -> Rows:
     """A row for each ellipse, hyperbola or parabola. Stars and Earth satellites are bad rows."""
-    records, numbers, faults, limits = [], [], {}, []
+    records: list[dict[str, Any]] = []
+    numbers, faults, limits = [], {}, []
     for number, line in enumerate(source.text().split("\n"), 1):
         cells = [cell.strip(' \t"') for cell in line.rstrip(", \t").split(",")]
         is_title = not records and (len(cells) < 2 or not re.match(r"[a-zA-Z](?:\||$)", cells[1]))
@@ -98,7 +97,7 @@ def _number(what: str, text: str) -> float:
 @lru_cache(maxsize=1000)
 def _date(what: str, text: str) -> tuple[float, float]:
     """The Julian date of month/day/year, or of a year with decimals."""
-    date = (np.nan, np.nan)
+    date: Any = np.nan, np.nan
     if found := _DATE.fullmatch(text):
         year = int(found[3])
         date = julian_date(year + 1 if year < 0 else year, int(found[1]), float(found[2]))
@@ -151,14 +150,14 @@ def _warn_of_weak_rows(rows: Rows) -> None:
         ),
     ]:
         if names := rows.values["name"][affected].tolist():
-            whom = f"{names[0]} and {len(names) - 1:,} more" if len(names) > 1 else names[0]
+            whom = some_of(names)
             warn(kind, f"{rows.source}, {whom}: {message}. CometEls.txt is a better source", names)
 
 
 def lines(orbit: OsculatingOrbit) -> Iterator[str]:
     """A line for each orbit, with the elements of its own epoch."""
     orbit = writing.for_planetarium(orbit, "xephem")
-    writing.warn_if_near_planet(orbit)
+    losses.warn_if_near_planet(orbit)
     ecc, q = orbit.ecc.value, orbit.r_p.to_value(u.au)
     closed = ecc < 1 - _PARABOLIC
     a = np.where(closed, q / np.where(closed, 1 - ecc, 1), np.nan)
@@ -171,23 +170,23 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
     )
     absolute, slope = writing.comet_law(orbit)
     by_phase = closed & ~writing.has_comet_law(orbit)
-    slope = np.where(by_phase, np.nan_to_num(writing.magnitude(orbit, "G"), nan=_USUAL_G), slope)
-    writing.warn_of_loss(
+    slope = np.where(
+        by_phase, np.nan_to_num(writing.magnitude(orbit, "G"), nan=writing.USUAL_G), slope
+    )
+    losses.warn_of_loss(
         orbit, np.isnan(absolute), "there is no magnitude for {}, so XEphem will take it as zero"
     )
     angles = (angle.to_value(u.deg) for angle in (orbit.inc, orbit.raan, orbit.argp))
     columns = writing.records(*angles, a, q, ecc, mean, dates, absolute, slope, by_phase)
     for index, (name, row) in enumerate(zip(writing.ascii_names(orbit), columns, strict=True)):
         inc, raan, argp, axis, distance, e, anomaly, date, first, second, asteroid = row
-        if axis > 0:
+        if axis > 0:  # q = a (1 - e) needs every digit of both
             kind, prefix = "e", "H" if asteroid else "g"
-            values = [inc, raan, argp, axis, _MOTION / axis**1.5, repr(e), anomaly, date]
+            values = [inc, raan, argp, repr(axis), GAUSS_MOTION / axis**1.5, repr(e), anomaly, date]
         elif e > 1 + _PARABOLIC:
             kind, prefix, values = "h", "", [date, inc, raan, argp, repr(e), distance]
         else:
             kind, prefix, values = "p", "", [date, inc, argp, distance, raan]
-        if kind == "e":  # q = a (1 - e) needs every digit of both
-            values[3] = repr(axis)
         texts = [value if isinstance(value, str) else f"{value:.12g}" for value in values]
         law = f"{prefix}{first:.4g},{second:.4g}" if first == first else ","
         yield f"{_plain_name(name) or f'orbit {index}'},{kind},{','.join(texts)},2000,{law}"

@@ -154,7 +154,7 @@ def test_a_catalogue_with_one_line_for_each():
     assert_same(orbits, read(MINOR_PLANETS), names=False)
     with pytest.warns(OrbitWarning, match="marks 101234 as fitted with non-grav"):
         assert read(header + rows.split("\n")[0][:-1] + "1").shape == (1,)
-    with pytest.warns(OrbitWarning, match="line 8: a value of KEP is not a number"):
+    with pytest.warns(OrbitWarning, match="line 8: a value is not a number"):
         assert read(header + rows.replace(" 230", " 2x0")).shape == (1,)
 
 

@@ -87,7 +87,9 @@ def test_pyephem_agrees_on_what_is_read_and_written():
                 (body.a_ra, body.a_dec), [row[k].to_value(u.rad) for k in ("ra", "dec")]
             )
             # Single precision leaves PyEphem little of a mean anomaly near 360 degrees.
-            assert apart * u.rad < (3600 if "359.99," in line else 5) * u.arcsec, line
+            # Its parabola is 15 arcsec from its own hyperbola with e = 1.0000001.
+            limit = 3600 if "359.99," in line else 20 if ",p," in line else 5
+            assert apart * u.rad < limit * u.arcsec, line
             assert body.mag == pytest.approx(row["mag"].value, abs=0.05)
 
 
@@ -112,14 +114,15 @@ def test_stellariums_other_keys():
     [
         ("parent = Jupiter", "line 15: its parent is 'Jupiter'"),
         ("coord_func = mars_special", "mars_special"),
-        ("orbit_Inclination = 5o", "orbit_inclination '5o' is not a number"),
-        ("orbit_MeanMotion = 0.3", "orbit_MeanMotion or orbit_Period of .101234"),
+        ("orbit_PericenterDistance = 5o", "'5o' is not a number"),
+        ("orbit_Inclination = 6", "orbit_Inclination twice"),
+        ("orbit_Period = 1000", "orbit_MeanMotion or orbit_Period of .101234"),
         ("orbit_Precession = 1", "ignored 'orbit_precession'"),
     ],
 )
 def test_stellarium_sections_that_are_not_wholly_used(more, message):
     with pytest.warns(OrbitWarning, match=message):
-        read(SECTION + SECTION + more)
+        read(SECTION + SECTION.replace("orbit_MeanMotion", "#") + more)
 
 
 @pytest.mark.filterwarnings("ignore:.*no epoch for an open orbit", "ignore:there is no magnitude")

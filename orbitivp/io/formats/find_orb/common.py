@@ -37,6 +37,6 @@ def settle_forces(rows: Rows) -> None:
     asteroids = [row for row in forced if not is_comet(str(rows.get("name")[row]))]
     if asteroids:
         warn_assumed_law(rows.source, rows.get("name")[asteroids].tolist())
-        for key, value in INVERSE_SQUARE.items():
-            rows.values[key] = np.full(len(rows), np.nan)
-            rows.values[key][asteroids] = value
+        for name, value in INVERSE_SQUARE.items():
+            rows.values[name] = np.full(len(rows), np.nan)
+            rows.values[name][asteroids] = value

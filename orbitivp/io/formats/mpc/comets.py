@@ -13,7 +13,7 @@ from orbitivp.io.dates import calendar_date, compact_dates, julian_date
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.designations.packing import pack, unpack
 from orbitivp.io.files.opening import Input
-from orbitivp.io.formats import writing
+from orbitivp.io.formats import losses, writing
 from orbitivp.io.formats.fixed_width import Block, read_fixed
 from orbitivp.io.formats.writing import field, records
 from orbitivp.io.rows import K1_PER_SLOPE, Rows
@@ -73,7 +73,7 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
     """A line for each orbit, at the nearest 0h TT. One at its perihelion gets a blank epoch."""
     orbit = writing.for_planetarium(orbit, "mpc-comet")
     orbit = writing.at_midnight(orbit, abs(seconds_since_periapsis(orbit)) > 1)
-    writing.warn_if_near_planet(orbit)
+    losses.warn_if_near_planet(orbit)
     passage, fraction = writing.periapsis_days(orbit, 4)
     year, month, day = calendar_date(passage)
     epoch = calendar_date(writing.tt_days(raw(orbit).instant, orbit.size)[0])

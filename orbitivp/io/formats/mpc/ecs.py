@@ -3,11 +3,11 @@
 import numpy as np
 
 from orbitivp.arrays import Array
-from orbitivp.errors import warn
 from orbitivp.io.conventions import Hints
 from orbitivp.io.dates import MONTHS, julian_date
 from orbitivp.io.files.opening import Input
 from orbitivp.io.formats.fixed_width import Block, read_fixed
+from orbitivp.io.formats.force_laws import warn_of_missing_terms
 from orbitivp.io.formats.mpc.comets import comet_names, indented
 from orbitivp.io.rows import Rows
 
@@ -22,14 +22,7 @@ def read(source: Input, hints: Hints) -> Rows:
     blocks = (indented(text, r" {8}[-\d ]{4} [A-Za-z]{3}") for text in source.blocks())
     rows = read_fixed(source.name, blocks, "tt", _NAME[1], _parse)
     starred = rows.get("name")[rows.values.pop("starred", np.zeros(0, bool))].tolist()
-    if starred:
-        others = f" and {len(starred) - 1:,} more" if len(starred) > 1 else ""
-        warn(
-            "unapplied-parameters",
-            f"{source.name} marks {starred[0]}{others} as fitted with non-gravitational terms, but "
-            "does not hold them, so predictions will differ from the MPC's",
-            starred,
-        )
+    warn_of_missing_terms(source.name, starred)
     return rows
 
 

@@ -11,7 +11,7 @@ from orbitivp.io.dates import calendar_date, julian_date
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.designations.packing import pack, pack_date, unpack, unpack_date
 from orbitivp.io.files.opening import Input
-from orbitivp.io.formats import writing
+from orbitivp.io.formats import losses, writing
 from orbitivp.io.formats.fixed_width import Block, read_fixed
 from orbitivp.io.formats.writing import ascii_names, field, records, tt_days
 from orbitivp.io.rows import Rows
@@ -68,8 +68,8 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
         if unfit.any():
             name = names[unfit.argmax()] or f"orbit {unfit.argmax()}"
             raise OrbitError(f"{name} {reason} for the format 'mpcorb'; use 'mpc-comet'")
-    writing.warn_of_lost_comet_law(orbit, "mpcorb")
-    writing.warn_if_near_planet(orbit)
+    losses.warn_of_lost_comet_law(orbit, "mpcorb")
+    losses.warn_if_near_planet(orbit)
     motion = orbit.n.to_value(u.deg / u.d)
     mean = motion * seconds_since_periapsis(orbit) / DAY
     angles = (mean, orbit.argp.to_value(u.deg), orbit.raan.to_value(u.deg))

@@ -2,7 +2,10 @@
 
 from orbitivp.io.element_covariance import CARTESIAN, COMETARY, EQUINOCTIAL, KEPLERIAN
 from orbitivp.io.formats.force_laws import ORBFIT_PRESSURE_UNIT, YARKOVSKY_UNIT
+from orbitivp.solar_system.bodies import AU, DAY, Sun, gm_of
 
+#: The Sun's, in au3/d2.
+GM = gm_of(Sun) * DAY**2 / AU**3
 #: For each keyword, the six values that follow it.
 BASES = {
     "KEP": KEPLERIAN,

@@ -1,6 +1,6 @@
-"""Reads OEF, with one line or several for each orbit."""
+"""Reads OEF. Each orbit has a line for its name, and then lines that start with keywords."""
 
-import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,28 +8,19 @@ import numpy as np
 
 from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
-from orbitivp.io.cells import day_count
 from orbitivp.io.conventions import Hints
-from orbitivp.io.dates import MJD_ZERO, MONTHS, as_dates, as_time, julian_date
-from orbitivp.io.element_covariance import CARTESIAN, COMETARY, EQUINOCTIAL, KEPLERIAN
+from orbitivp.io.dates import MJD_ZERO
+from orbitivp.io.element_covariance import CARTESIAN
 from orbitivp.io.files.opening import Input
-from orbitivp.io.formats.oef.models import BASES, MODELS
-from orbitivp.io.rows import ANGLES, INVERSE_SQUARE, Rows, warn_unapplied, warn_unknown
+from orbitivp.io.formats.oef import catalogue, syntax
+from orbitivp.io.formats.oef.models import BASES, GM, MODELS
+from orbitivp.io.rows import ANGLES, INVERSE_SQUARE, Rows, some_of, warn_unapplied, warn_unknown
 from orbitivp.orbit import elements
 from orbitivp.orbit.nongrav import SOLVABLE
-from orbitivp.solar_system.bodies import AU, DAY, Sun, gm_of
-from orbitivp.solar_system.planes import Planes
-from orbitivp.solar_system.timescales import to_instant, to_time
 
-_PLANES = {"ECLM J2000": Planes.EARTH_ECLIPTIC, "EQUM J2000": Planes.EARTH_EQUATOR}
-_SCALES = {"TDT": "tt", "TT": "tt", "ET": "tt", "TDB": "tdb", "TAI": "tai", "UTC": "utc"}
-_EPOCHS = ("MJD", "JD", "CAL")
 # A mass, a station, a priori values, and other views of the covariance.
 _HARMLESS = ("MAS", "STA", "APR", "COR", "RMS", "EIG", "WEA")
-_KEYWORDS = {*BASES, "ATT", *_EPOCHS, "MAG", "LSP", "NGR", "COV", "NOR", *_HARMLESS}
-_SETTINGS = ("format", "rectype", "refsys", "elem", "epoch")
-_NO_MAGNITUDE = -10  # and below
-_GM = gm_of(Sun) * DAY**2 / AU**3
+_KEYWORDS = {*BASES, "ATT", *syntax.EPOCHS, "MAG", "LSP", "NGR", "COV", "NOR", *_HARMLESS}
 
 
 @dataclass
@@ -50,150 +41,99 @@ class Entry:
 
 def read(source: Input, hints: Hints) -> Rows:
     """A row for each orbit. One orbit on several lines gives a scalar."""
+    if catalogue.is_catalogue(source.head()):
+        return catalogue.read(source)
     unknown: list[str] = []
-    records, numbers, faults, frames, is_catalogue = [], [], {}, set(), False
-    doubts: dict[str, list[str]] = {"unapplied": [], "covariance": [], "flagged": []}
-    for entry in _entries(source, unknown):
-        frames.add(" ".join(entry.settings.get("refsys", "ECLM J2000").upper().split()))
-        is_catalogue = is_catalogue or "1L" in entry.words
+    unapplied: list[str] = []
+    records, numbers, faults, systems, incomplete = [], [], {}, set(), []
+    for entry in _entries(source.text(), unknown):
+        systems.add(entry.settings.get("refsys"))
         try:
-            records.append(_record(entry, doubts))
-            numbers.append(entry.line)
+            records.append(_record(entry, unapplied))
         except OrbitError as error:
             faults[entry.line] = str(error)
-    if len(frames) > 1 or not frames <= set(_PLANES):
-        raise OrbitError(
-            f"{source.name}: the reference system {' and '.join(sorted(frames))!r} is not "
-            f"supported; a file must be in one of {', '.join(_PLANES)}"
-        )
+            continue
+        numbers.append(entry.line)
+        if "covariance" not in records[-1] and {"COV", "NOR"} & set(entry.words):
+            incomplete.append(entry.name)
+    plane = syntax.plane_of(source.name, systems)
     warn_unknown(source.name, unknown)
-    _warn(source.name, doubts)
+    warn_unapplied(source.name, [some_of(unapplied)] if unapplied else [])
+    if incomplete:
+        warn(
+            "covariance-left-out",
+            f"{source.name}: the covariance of {some_of(incomplete)} is not whole, and is left out",
+            incomplete,
+        )
     terms = _share_covariance_terms(records)
     if len({"x" in record for record in records}) > 1:
         records = [_as_elements(record) if "x" in record else record for record in records]
     rows = Rows.of_records(source.name, records, "tt")
-    rows.lines, rows.faults, rows.unit, rows.terms = np.array(numbers, int), faults, "line", terms
-    rows.plane = _PLANES[frames.pop()] if frames else rows.plane
-    rows.shape = None if is_catalogue else rows.shape
+    rows.lines, rows.faults, rows.unit = np.array(numbers, int), faults, "line"
+    rows.plane, rows.terms = plane, terms
     return rows
 
 
-def _entries(source: Input, unknown: list[str]) -> Any:
+def _entries(text: str, unknown: list[str]) -> Iterator[Entry]:
     settings: dict[str, str] = {}
-    entry, number = None, 0
-    for text in source.blocks():
-        for line in text.split("\n")[:-1]:
-            number += 1
-            line = line.partition("!")[0].rstrip()
-            first, *words = line.split() or [""]
-            if not first or first.upper() == "END_OF_HEADER" or first.startswith("#"):
-                continue
-            key, is_setting, value = (part.strip(" \t'\"") for part in line.partition("="))
-            if is_setting:
-                settings = {**({} if key.lower() == "format" else settings), key.lower(): value}
-                unknown += [line.strip()] if key.lower() not in _SETTINGS else []
-            elif entry and words and first.upper() in _KEYWORDS:
-                entry.words.setdefault(first.upper(), []).extend(words)
-            elif entry and entry.words and "1L" not in entry.words and line[0] == " " and words:
+    entry = Entry(1, "", settings)
+    for number, line in enumerate(map(syntax.content, text.split("\n")), 1):
+        if not line:
+            continue
+        first, *words = line.split()
+        if "=" in line:
+            key, value = syntax.setting(line)
+            settings = {key: value} if key == "format" else {**settings, key: value}
+            if key not in syntax.SETTINGS:
                 unknown.append(line.strip())
-            else:
-                if entry and (entry.words or entry.settings):  # or else it is a title
-                    yield entry
-                entry = _new_entry(number, line.strip(), settings)
-    if entry and (entry.words or entry.settings):
+        elif words and first.upper() in _KEYWORDS:
+            entry.settings = entry.settings or settings
+            entry.words.setdefault(first.upper(), []).extend(words)
+        elif words and entry.words and line[0] == " ":
+            unknown.append(line.strip())
+        else:
+            if entry.words or entry.settings:  # or else it is a title
+                yield entry
+            entry = Entry(number, line.strip("'\" \t"), settings)
+    if entry.words or entry.settings:
         yield entry
 
 
-def _new_entry(number: int, line: str, settings: dict[str, str]) -> Entry:
-    """The entry that a name starts. In a catalogue the numbers follow on the same line."""
-    found = re.match(r"'([^']*)'|\"([^\"]*)\"|(\S+)", line)
-    assert found is not None
-    name, words = (found[1] or found[2] or found[3] or "").strip(), line[found.end() :].split()
-    if len(words) < 6:
-        return Entry(number, line.strip("'\" "), settings)
-    if found[3] and re.fullmatch(r"[A-Z]{2}\d*", words[0]):  # a designation with its blank
-        name, words = f"{name} {words[0]}", words[1:]
-    entry = Entry(number, name, settings, {"1L": []})
-    if "epoch" not in settings:
-        entry.words["MJD"], words = [words[0], "TDT"], words[1:]
-    entry.words[settings.get("elem", "").upper()] = words[:6]
-    entry.words["MAG"], entry.words["1L"] = words[6:8], words[8:]
-    return entry
-
-
-def _record(entry: Entry, doubts: dict[str, list[str]]) -> dict[str, Any]:
+def _record(entry: Entry, unapplied: list[str]) -> dict[str, Any]:
     kind = next((kind for kind in BASES if kind in entry.words), None)
     if kind is None:
         raise OrbitError(f"it has no elements of the types {', '.join(BASES)}")
-    values, basis = entry.numbers(kind), BASES[kind]
+    values = entry.numbers(kind)
     if len(values) != 6:
         raise OrbitError(f"it has {len(values)} values of {kind}, and needs 6")
-    if basis == EQUINOCTIAL:
-        record = dict(zip(KEPLERIAN.split(), _from_equinoctial(*values), strict=True))
-    else:
-        record = dict(zip(basis.split(), values, strict=True))
-    if basis == COMETARY:
-        record["periapsis_time"] = _modified(entry.words[kind][5].upper().replace("D", "E"))
-    record |= {"name": entry.name, "epoch": _epoch(entry)}
-    brightness = entry.numbers("MAG")
-    if brightness and brightness[0] > _NO_MAGNITUDE:
+    record = syntax.named_elements(BASES[kind], values)
+    if "periapsis_time" in record:
+        record["periapsis_time"] = values[5] // 1 + MJD_ZERO, values[5] % 1
+    dated = [[key, *entry.words[key]] for key in syntax.EPOCHS if key in entry.words]
+    record["epoch"] = syntax.epoch_of(
+        dated[0] if dated else entry.settings.get("epoch", "").split()
+    )
+    record["name"], brightness = entry.name, entry.numbers("MAG")
+    if brightness and brightness[0] > syntax.NO_MAGNITUDE:
         record.update(zip("HG", brightness, strict=False))
-    if any(entry.numbers("1L")):
-        doubts["flagged"].append(entry.name)
-    if "1L" not in entry.words:
-        solved = _add_forces(record, entry, doubts["unapplied"])
-        if (covariance := _covariance(entry, len(solved))) is not None:
-            record |= {"covariance": (covariance, solved), "covariance_basis": basis}
-        elif "COV" in entry.words or "NOR" in entry.words:
-            doubts["covariance"].append(entry.name)
+    solved = _add_forces(record, entry, unapplied)
+    if (covariance := _covariance(entry, len(solved))) is not None:
+        record |= {"covariance": (covariance, solved), "covariance_basis": BASES[kind]}
     return record
-
-
-def _from_equinoctial(a: float, h: float, k: float, p: float, q: float, mean: float) -> Any:
-    perihelion, node = np.degrees(np.arctan2([h, p], [k, q])).tolist()
-    inc = 2 * np.degrees(np.arctan(np.hypot(p, q)))
-    return a, np.hypot(h, k), inc, node % 360, (perihelion - node) % 360, mean - perihelion
-
-
-def _modified(text: str) -> tuple[float, float]:
-    whole, part = day_count(text)
-    return whole + MJD_ZERO, part
-
-
-def _epoch(entry: Entry) -> Any:
-    """The epoch as a Julian date in TT."""
-    words = next(([key, *entry.words[key]] for key in _EPOCHS if key in entry.words), None)
-    form, *values = words or entry.settings.get("epoch", "").upper().split() or [""]
-    scale = _SCALES.get(values.pop().upper()) if values else None
-    try:
-        if form == "CAL":  # such as 1998/Jun/16 22:35:40.00
-            year, month, day, *clock = re.split("[/ :]+", " ".join(values))
-            date = julian_date(int(year), MONTHS.get(month[:3].lower()) or int(month), float(day))
-            seconds = sum(float(part) * 60 ** (2 - i) for i, part in enumerate(clock))
-        else:  # days, and perhaps seconds
-            date = _modified(values[0]) if form == "MJD" else day_count(values[0])
-            seconds = float(values[1]) if len(values) > 1 else 0.0
-    except (ValueError, IndexError, ArithmeticError):
-        date, seconds = (np.nan, np.nan), 0.0
-    if scale is None or form not in _EPOCHS or not abs(date[0]) < 1e8:
-        raise OrbitError(f"it has no epoch in one of the scales {', '.join(_SCALES)}")
-    date = date[0], date[1] + seconds / DAY
-    if scale == "tt":
-        return date
-    return as_dates(to_time(to_instant(as_time(np.array(date), scale)), "tt"))
 
 
 def _add_forces(record: dict[str, Any], entry: Entry, unapplied: list[str]) -> list[Any]:
     """Add the terms. Return (term, unit), or None, for each later row of the covariance."""
     values, layout = entry.numbers("NGR"), entry.numbers("LSP")
-    model, _, _, *solved = layout if len(layout) >= 3 else (0, 0, 6)
+    model, count, _, *solved = layout if len(layout) >= 3 else (0, 0, 6)
     terms = MODELS.get((model, len(values)), ())
-    if not terms and (any(values) or solved):
+    if not terms and (any(values) or solved or (model and count and not values)):
         unapplied.append(f"NGR of {entry.name} (model {model:g})")
     if any(values) or solved:
         record |= {term: value * unit for (term, unit), value in zip(terms, values, strict=False)}
         record |= INVERSE_SQUARE if terms and model == 1 else {}
-    return [dict(enumerate(terms, 1)).get(number) for number in solved]  # type: ignore[call-overload]
+    by_number = {float(number): term for number, term in enumerate(terms, 1)}
+    return [by_number.get(number) for number in solved]
 
 
 def _covariance(entry: Entry, extra: int) -> Array | None:
@@ -233,22 +173,6 @@ def _share_covariance_terms(records: list[dict[str, Any]]) -> tuple[str, ...]:
 
 def _as_elements(record: dict[str, Any]) -> dict[str, Any]:
     """A record of a state as one of elements, to go with the others in its file."""
-    found = elements.from_state(_GM, np.array([record.pop(key) for key in CARTESIAN.split()]))
+    found = elements.from_state(GM, np.array([record.pop(key) for key in CARTESIAN.split()]))
     angles = {key: np.degrees(getattr(found, key)) for key in (*ANGLES, "nu")}
     return {**record, **angles, "q": found.p / (1 + found.ecc), "ecc": found.ecc}
-
-
-def _warn(source: str, doubts: dict[str, list[str]]) -> None:
-    warn_unapplied(source, doubts["unapplied"][:5])
-    for key, kind, message in [
-        ("covariance", "covariance-left-out", "the covariance of {} is not whole, and is left out"),
-        (
-            "flagged",
-            "unapplied-parameters",
-            "it marks {} as fitted with non-gravitational terms, but does not hold them. Each "
-            "body's own file (.ke0, .eq0 and so on) has them",
-        ),
-    ]:
-        if names := doubts[key]:
-            whom = f"{names[0]} and {len(names) - 1:,} more" if len(names) > 1 else names[0]
-            warn(kind, f"{source}: {message.format(whom)}", names)

@@ -11,29 +11,27 @@ from orbitivp.arrays import Array
 from orbitivp.io.dates import MJD_ZERO
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.element_covariance import cartesian_covariance, state_partials
-from orbitivp.io.formats import writing
-from orbitivp.io.formats.oef.models import ASTEROID_TERMS, BASES, COMET_TERMS
+from orbitivp.io.formats import losses, writing
+from orbitivp.io.formats.oef.models import ASTEROID_TERMS, BASES, COMET_TERMS, GM
 from orbitivp.orbit.nongrav import SOLVABLE, NonGrav, values_of
 from orbitivp.orbit.osculating import OsculatingOrbit, seconds_since_periapsis
 from orbitivp.orbit.value import raw, trait_of
-from orbitivp.solar_system.bodies import AU, DAY, Sun, gm_of
+from orbitivp.solar_system.bodies import DAY
 from orbitivp.solar_system.ephemeris import AU_DAY
 
 _HEADER = "format  = 'OEF2.0'\nrectype = 'ML'\nrefsys  = ECLM J2000\nEND_OF_HEADER"
 _MOST_KEPLERIAN_ECC = 0.98  # beyond it, q and the time of perihelion keep more digits than a and M
 _LEAST_ECC_OR_SINE = 1e-5  # below it, the angles are too ill defined to carry a covariance
-_GM = gm_of(Sun) * DAY**2 / AU**3
 _WATER_ICE = values_of(NonGrav())[4:]
 _MODELS = {1: ASTEROID_TERMS, 2: COMET_TERMS}
-_USUAL_G = 0.15
 
 
 def lines(orbit: OsculatingOrbit) -> Iterator[str]:
     """Each orbit's elements, brightness, force terms and covariance."""
     orbit = writing.heliocentric(orbit, "oef")
-    writing.warn_of_lost_comet_law(orbit, "oef")
+    losses.warn_of_lost_comet_law(orbit, "oef")
     models, terms, scales = _models(orbit)
-    writing.warn_of_loss(
+    losses.warn_of_loss(
         orbit,
         terms.any(axis=1) & (models == 0),
         "'oef' holds A1 and A2 by the inverse square, or any terms by the law for water ice. The "
@@ -51,7 +49,7 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
         yield f" {kinds[row]} {_numbers(values[row])}"
         yield f" MJD {_modified_date(midnight, fraction)} TDT"
         if np.isfinite(h):
-            yield f" MAG {h:7.3f} {g if np.isfinite(g) else _USUAL_G:6.3f}"
+            yield f" MAG {h:7.3f} {g if np.isfinite(g) else writing.USUAL_G:6.3f}"
         yield from _model_lines(
             models[row], terms[row], scales[row], orbit.covariance_terms, covariances[row]
         )
@@ -80,7 +78,7 @@ def _covariances(orbit: OsculatingOrbit, kinds: Array) -> Array:
     covariances, states = np.array(orbit.covariance), raw(orbit).state / AU_DAY
     for kind in set(kinds.tolist()):
         own = (kinds == kind) & np.isfinite(covariances[:, 0, 0])
-        inverse = np.linalg.inv(state_partials(BASES[kind], _GM, states[own]))
+        inverse = np.linalg.inv(state_partials(BASES[kind], GM, states[own]))
         covariances[own] = cartesian_covariance(covariances[own], inverse)
     return covariances
 

@@ -79,7 +79,8 @@ def read(source: Input, hints: Hints) -> Rows:
 
 def _parsed(text: str) -> tuple[list[Segment], list[int], list[list[str]]]:
     """The segments that have states, and the line number and the words of each state."""
-    segments, lines, cells = [Segment({})], [], []
+    segments, lines = [Segment({})], []
+    cells: list[list[str]] = []
     in_covariance = False
     for number, line in enumerate(text.split("\n"), 1):
         words, segment = line.split(), segments[-1]
@@ -179,7 +180,7 @@ def _add_covariances(rows: Rows, states: Array, segments: list[Segment], system:
         rows.values["covariance"] = matrices / np.outer(AU_DAY, AU_DAY)
 
 
-@np.errstate(divide="ignore", invalid="ignore")
+@np.errstate(all="ignore")
 def _axes(frame: str, plane: Planes, state: Array) -> Array | None:
     """A matrix whose columns are a covariance's axes in the states' plane; None if unknown.
 
@@ -204,7 +205,7 @@ def _warn_if_not_useable(rows: Rows, segments: list[Segment], system: str) -> No
             if key in segment.keys:
                 limit = _dates([segment.keys[key]], system, rows.scale)
                 beyond = sign * _seconds(rows.values["epoch"][segment.rows], limit)
-                count += np.count_nonzero(beyond > _SAME_TIME)
+                count += int(np.sum(beyond > _SAME_TIME))
     if count:
         warn(
             "not-useable",

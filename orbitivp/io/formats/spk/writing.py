@@ -11,8 +11,9 @@ from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, held_warnings, issue_merged
 from orbitivp.io.designations.names import parts_of
 from orbitivp.io.files.atomic import check_target, open_output
+from orbitivp.io.formats.losses import warn_of_loss
 from orbitivp.io.formats.spk.sampling import DEGREE, sample
-from orbitivp.io.formats.writing import ascii_names, warn_of_loss
+from orbitivp.io.formats.writing import ascii_names
 from orbitivp.orbit.nongrav import UNITS
 from orbitivp.orbit.osculating import OsculatingOrbit
 from orbitivp.orbit.value import raw, trait_of

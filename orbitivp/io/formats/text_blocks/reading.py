@@ -9,17 +9,20 @@ import numpy as np
 from orbitivp.errors import OrbitError, warn
 from orbitivp.io.cells import dates, two_part
 from orbitivp.io.conventions import SUN, Hints
-from orbitivp.io.dates import as_dates, as_time
 from orbitivp.io.designations.names import is_comet
 from orbitivp.io.files.opening import Input
 from orbitivp.io.formats.force_laws import FIND_ORB_PRESSURE_UNIT, MPC_UNIT, warn_assumed_law
-from orbitivp.io.formats.frames import FIND_ORB_CENTRES, heliocentric_record, rotation_from_frame
+from orbitivp.io.formats.frames import (
+    FIND_ORB_CENTRES,
+    heliocentric_record,
+    in_tt,
+    rotation_from_frame,
+)
 from orbitivp.io.formats.text_blocks.layout import ANGLE_LABELS, Block, find_blocks
 from orbitivp.io.formats.text_blocks.tokens import FORCE, Token
 from orbitivp.io.rows import INVERSE_SQUARE, Rows, warn_unapplied, warn_unknown
 from orbitivp.orbit.nongrav import SOLVABLE
 from orbitivp.solar_system.bodies import AU
-from orbitivp.solar_system.timescales import to_instant, to_time
 
 _KEYS = {**ANGLE_LABELS, "q": "q", "a": "a", "e": "ecc", "m": "mean_anomaly", "h": "H", "g": "G"}
 _KEYS |= {"m(t)": "M1", "m1": "M1", "k1": "K1", "m(n)": "M2", "m2": "M2", "k2": "K2", "k": "K"}
@@ -88,6 +91,8 @@ def _record(source: str, block: Block, doubts: Doubts) -> dict[str, Any]:
         key, value = _KEYS[token.label], float(token.value)
         if token.unit and token.unit not in _UNITS.get(key, ()):
             raise OrbitError(f"{key} can't be in {token.unit}")
+        if key in ANGLE_LABELS.values() and abs(value) > 360:
+            raise OrbitError(f"{key} is {value:g}, which is more than 360 degrees")
         most = _MOST_AU_FROM_PLANET if centre != SUN else _MOST_AU_FROM_SUN
         bare_km = key == "q" and periapsis and not token.unit and value > most
         record.setdefault(key, value / AU if token.unit == "km" or bare_km else value)
@@ -99,6 +104,9 @@ def _record(source: str, block: Block, doubts: Doubts) -> dict[str, Any]:
         record.pop("q", None)
     record |= _forces(block.text, block.name, doubts)
     doubts.unknown += [line.rest for line in block.lines if re.search(r"(?<!\w)\d", line.rest)]
+    over = block.above.rstrip().rpartition("\n")[2].strip()
+    if "epoch" not in record and re.search(r"(?i:epoch).*\d{4}|\d\.\d+ TT", over):
+        doubts.unknown.append(over)
     matrix = rotation_from_frame(frame, fk4=not periapsis)
     return heliocentric_record(source, record, matrix, centre)
 
@@ -130,7 +138,7 @@ def _date(key: str, token: Token) -> Any:
     date = two_part(dates([text], mixed=True)[0], scale)[0]
     if not np.isfinite(date).all():
         raise OrbitError(f"the {key} is not a date")
-    return date if scale == "tt" else as_dates(to_time(to_instant(as_time(date, scale)), "tt"))
+    return in_tt(date, scale)
 
 
 def _is_parabola(block: Block, record: dict[str, Any]) -> bool:
