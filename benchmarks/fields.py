@@ -50,7 +50,7 @@ def kete_rows(orbits, exposures):
     which = erfa.s2c(*(exposures[name].to_value(u.rad) for name in POSITIONS))
     rows = []
     for seen in found:
-        near = np.arange(*np.searchsorted(dates, seen.fov.jd + np.array([-1e-8, 1e-8])))
+        near = np.arange(*np.searchsorted(dates, seen.fov.jd.jd + np.array([-1e-8, 1e-8])))
         exposure = near[np.argmax(which[near] @ list(seen.fov.pointing.as_equatorial))]
         rows += [exposure * orbits.size + int(state.desig) for state in seen.states]
     return seconds, np.array(rows)

@@ -1,4 +1,4 @@
-"""Finds the exposures that a body may be in, from its states at nodes a few days apart.
+"""Finds the exposures that a body may be in, from its states at nodes in time.
 
 Everything is heliocentric, in the ICRF, in km and s. The search rests on three inequalities.
 
@@ -11,7 +11,8 @@ Everything is heliocentric, in the ICRF, in km and s. The search rests on three 
 3. Directions are compared by chords, which are shorter than arcs, and which a projection on a
    plane can only shorten further.
 
-Where a step fails, as at a planet's surface, every exposure between the nodes is a candidate.
+Where a step fails or gives a wide margin, the body is marked for a search with closer nodes. With
+the closest nodes, every exposure between them is then a candidate.
 """
 
 import math
@@ -34,6 +35,7 @@ _SUN_SPEED, _SUN_PULL, _SUN_SNAP = 0.02, 2e-8 * _AU / _DAY**2, 1e-10 * _AU / _DA
 # Oblateness adds at most 0.4% to the pull of a point mass, and relativity less.
 _SMALL_FORCES = 1.05
 _ARCSINE = 1.05  # asin(x) is less than this times x, for x up to a half
+_WIDE = 0.01  # radians: closer nodes pay if the path may bend by more than this
 _MOST_TRIALS = 4  # of an assumed acceleration
 # A mass is far from a body while GM / d^4 is below this: beyond 2.7 au for Jupiter. Far masses
 # are bounded together, which spares most of the arithmetic.
@@ -84,6 +86,9 @@ class Bodies(NamedTuple):
     epochs: Array  # (bodies,) in the seconds of the nodes; NaN for a body that never has a state
     outgassing: Array  # (bodies, 2) a and m of a bound a (1 au / r)^m on other accelerations
     errors: Array  # (bodies, nodes, 2) of position and velocity, to widen the fields by; or empty
+    #: (groups, bodies) where to search. The search leaves it set where it needs closer nodes.
+    pending: Array
+    final: bool  # there are no closer nodes
 
 
 def masses(sun: float, gm: Array, radii: Array, states: Array) -> Masses:
@@ -101,12 +106,13 @@ def candidates(
     The result is the pairs (n, 2), and the states (n, 6) at the exposures. A state is NaN unless
     it is within `INTERPOLATION_BOUND`, as the observer sees it. `room` is a guess at n.
     """
+    pending = bodies.pending[:, start:stop].copy()
     while True:
         pairs, states = np.empty((room, 2), np.int64), np.empty((room, 6))
         count = _candidates(index, masses, bodies, start, stop, pairs, states)
         if count <= room:
             return pairs[:count], states[:count]
-        room = count
+        room, bodies.pending[:, start:stop] = count, pending
 
 
 @kernel
@@ -116,7 +122,9 @@ def _candidates(
     count = 0
     for group in range(len(index.groups)):
         for body in range(start, stop):
-            count = _search(index, masses, bodies, group, body, pairs, out, count)
+            if bodies.pending[group, body]:
+                bodies.pending[group, body] = False
+                count = _search(index, masses, bodies, group, body, pairs, out, count)
     return count
 
 
@@ -162,6 +170,9 @@ def _search(
         blur = max(errors[node, 0], errors[node + 1, 0])
         blur = _ERROR_GROWTH * (blur + span * max(errors[node, 1], errors[node + 1, 1]))
         bounded = bounded and (blur == 0.0 or gradient * span * span < _MOST_GRADIENT)
+    if not (bodies.final or (bounded and bend < _WIDE * (distance - ball))):
+        bodies.pending[group, body] = True
+        return count
     if not bounded:
         for k in range(index.cells[cell], index.cells[cell + side * side]):
             count = _add(pairs, out, count, body, index.rows[k])

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from orbitivp.sky.fields.survey import Survey
 
 _BRIEF = ("name", "ra", "dec", "mag", "ra_rate", "dec_rate", "ellipse_major")
-_DIGITS = dict.fromkeys(("x", "y", "trail", "n_sigma"), ".1f")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -181,8 +180,6 @@ def _finished(text: bool, method: "Method", table: "QTable") -> "QTable":
         table = table[table["exposure"].argsort(kind="stable")]
         if "name" in table.colnames and any(table["name"]):
             del table["index"]
-    for name in _DIGITS.keys() & table.colnames:
-        table[name].info.format = _DIGITS[name]
     return observing.readable(table, method)
 
 

@@ -115,7 +115,7 @@ class Columns:
                     values[index], hours=key.startswith("ra") and key != "radius"
                 )
             bad &= np.isnan(found)
-        self.blame((bad & ~masked).any(axis=tuple(range(1, bad.ndim))), key)
+        self.blame(np.asarray((bad & ~masked).any(axis=tuple(range(1, bad.ndim)))), key)
         return found
 
     def times(self, key: str, scale: str | None) -> Time:
@@ -200,6 +200,8 @@ def is_header(titles: list[str]) -> bool:
 
 def _unit(word: str, hours_as_angle: bool = False) -> u.UnitBase | None:
     """The unit of a word in a title, if it is one of angle, time or length."""
+    if re.search(r"\d", word):
+        return None
     unit = u.hourangle if hours_as_angle and word in _HOURS else conventions.unit_named(word)
-    usual = unit and not word.isdigit() and unit.is_equivalent((u.deg, u.s, u.km, u.deg / u.s))
+    usual = unit and unit.is_equivalent((u.deg, u.s, u.km, u.deg / u.s))
     return unit if usual else None

@@ -62,18 +62,21 @@ def image_exposures(images: Sequence[Any], has_observer: bool, strict: bool) -> 
             concerned = dict.fromkeys(name for some in told.values() for name in some)
             warn(kind, f"{lead}. {_listed(told)}", concerned)
 
-    number = np.array([detector.number for detector in detectors])
+    numbers = np.array([detector.number for detector in detectors])
     footprints = [detector.footprint for detector in detectors]
     located = np.flatnonzero([detector.site is not None for detector in detectors])
     sites = np.array([detectors[row].site for row in located])
-    labels = {"image": np.array(names)[number]} if any(names) else {}
-    if len(np.unique(number)) < len(number):
+    labels = {"image": np.array(names)[numbers]} if any(names) else {}
+    if len(np.unique(numbers)) < len(numbers):
         labels["hdu"] = np.array([detector.hdu for detector in detectors])
     durations = np.array([detector.duration for detector in detectors])
+    ra, dec, radius = np.transpose([(each.ra, each.dec, each.radius) for each in footprints])
     return Exposures(
-        number,
+        numbers,
         stacked([detector.time for detector in detectors]),
-        *np.transpose([(each.ra, each.dec, each.radius) for each in footprints]),
+        ra,
+        dec,
+        radius,
         footprints=dict(enumerate(footprints)),
         duration=None if np.isnan(durations).all() else durations,
         sites=[(located, Observer("the sites in the headers", sites))] if len(located) else [],
@@ -117,14 +120,14 @@ def footprint_of(wcs: Any, header: Any = None, file: Any = None) -> Footprint:
 def _size(wcs: Any, header: Any, axes: list[int]) -> tuple[int, int]:
     """A compressed image, and a solution from astrometry.net, have keywords of their own."""
     header = {} if header is None else header
-    for size in (
+    for width, height in (
         [header.get(f"ZNAXIS{k + 1}") for k in axes],
         [dict(enumerate(wcs.pixel_shape or ())).get(k) for k in axes],
         [header.get(f"NAXIS{k + 1}") for k in axes],
         [header.get("IMAGEW"), header.get("IMAGEH")],
     ):
-        if all(size):
-            return int(size[0]), int(size[1])
+        if width and height:
+            return int(width), int(height)
     raise OrbitError("it does not give the image's size (NAXIS1 and NAXIS2, or pixel_shape)")
 
 

@@ -17,7 +17,7 @@ from orbitivp.io.exposures.columns import Columns, is_header
 from orbitivp.io.exposures.images import image_exposures, is_image, quietly
 from orbitivp.io.exposures.sources import columns_in_file, columns_in_memory, is_table
 from orbitivp.io.files.delimited import find_header
-from orbitivp.io.files.opening import open_input
+from orbitivp.io.files.opening import Input, open_input
 from orbitivp.io.files.paths import as_path
 from orbitivp.io.formats.detection import binary_format, text_format
 from orbitivp.io.tables.columns import texts_of
@@ -92,17 +92,18 @@ def _detection_columns(source: Any, strict: bool) -> Columns:
     if is_table(source):
         return columns_in_memory(source, "the detections")
     with open_input(source) as opened:
-        if binary_format(opened.start) or text_format(opened.head()) in ("ecsv", "votable"):
+        if _is_own_table(opened):
             return columns_in_file(opened, "time, ra and dec")
-        header = find_header(opened.head().split("\n"), is_header)
-        if header and not {"obstime", "stn"} <= {title.lower() for title in header[2]}:
-            return columns_in_file(opened, "time, ra and dec")
-        try:
-            return Columns(read_observations(opened, strict=strict), opened.name)
-        except OrbitError as error:
-            if "is not astrometry" not in str(error):
-                raise
-            raise OrbitError(f"{error}. A table with time, ra and dec serves too") from None
+        return Columns(read_observations(opened, strict=strict), opened.name)  # type: ignore[arg-type]
+
+
+def _is_own_table(source: Input) -> bool:
+    """Whether a file is a table of positions, and in none of the formats of astrometry."""
+    format = binary_format(source.start) or text_format(source.head())
+    if format != "csv":
+        return format in ("ecsv", "fits", "parquet", "votable")
+    header = find_header(source.head().split("\n"), is_header)
+    return header is not None and not {"obstime", "stn"} <= {title.lower() for title in header[2]}
 
 
 def _expanded(given: Any) -> list[Any]:

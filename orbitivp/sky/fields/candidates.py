@@ -1,5 +1,6 @@
 """The pairs of a body and an exposure that the spatial index can't rule out."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,18 @@ from orbitivp.orbit.value import OrbitValue, evolve, raw, trait_of
 from orbitivp.propagation.method import Method, Target, states_at, states_with_partials
 from orbitivp.propagation.nbody import NBody
 from orbitivp.sky.angles import unit
-from orbitivp.sky.fields.pairs import Pairs, joined, series_emission
+from orbitivp.sky.fields.grid import STEPS, Grid, grid_of, seconds_of
+from orbitivp.sky.fields.pairs import COST_OF_PARTIALS, Pairs, joined, series_emission
 from orbitivp.sky.fields.shapes import angle_between
-from orbitivp.sky.fields.survey import Survey, seconds_of
+from orbitivp.sky.fields.survey import Survey
 from orbitivp.solar_system.bodies import AU, DAY
 from orbitivp.solar_system.planes import Planes, turn
 
 #: An interpolated position within this angle of an edge (0.1 arcsec) does not decide on which
 #: side of it the body is.
 EDGE = fields.INTERPOLATION_BOUND
+#: The most states at nodes that are held at once.
+MOST_STATES = 2**20
 _ICRF = Planes.EARTH_EQUATOR
 _LIGHT_TIME_ERROR = 5e-11  # radians; beyond it, `emission` propagates back in place of its series
 _BLOCK = 2**14  # a task for a thread has about so many rows, or eight times as many searches
@@ -29,8 +33,6 @@ _BLOCK = 2**14  # a task for a thread has about so many rows, or eight times as 
 class Candidates(NamedTuple):
     """Every pair in which the body may be in the field is in exactly one of the two lists."""
 
-    #: The orbits in the ICRF. Their covariances have not been turned, and must not be used.
-    orbit: OrbitValue
     #: Pairs with an interpolated position that is in the field's cone, or within `EDGE` of it.
     interpolated: Pairs
     states: Array  # heliocentric, in the ICRF
@@ -41,50 +43,111 @@ class Candidates(NamedTuple):
     lost: Array
 
 
+class _Found(NamedTuple):
+    """What one block of bodies adds to the `Candidates`."""
+
+    interpolated: Pairs
+    states: Array
+    separation: Array
+    undecided: Pairs
+
+
 def candidates(orbit: OrbitValue, survey: Survey, method: Method, sigma: float) -> Candidates:
     """Search for flat orbits. With `sigma`, allow for so many standard deviations of position."""
-    turned = evolve(orbit, plane=_ICRF, state=turn(raw(orbit).state, orbit.plane, _ICRF))
+    everyone = np.arange(orbit.size)
     if survey.grid is None:
         every = np.divmod(np.arange(orbit.size * len(survey.exposures)), len(survey.exposures) or 1)
-        none = Pairs(*np.empty((2, 0), np.int64))
-        return Candidates(turned, none, np.empty((0, 6)), np.empty(0), Pairs(*every), none.body)
-    grid, column = survey.grid, orbit[:, None]
+        none = Pairs(everyone[:0], everyone[:0])
+        return Candidates(none, np.empty((0, 6)), np.empty(0), Pairs(*every), none.body)
+    pending = np.ones((len(survey.grid.spatial.groups), orbit.size), bool)
+    bodies, lost = _at_nodes(orbit, survey.grid, method, sigma, pending, final=False)
+    found = _search(orbit, survey, survey.grid, bodies, everyone)
+    found += _closer(orbit, survey, method, sigma, survey.grid, everyone, pending, STEPS[1:])
+    near, states, separations, undecided = zip(*found, strict=True)
+    return Candidates(
+        joined(near), np.concatenate(states), np.concatenate(separations), joined(undecided), lost
+    )
+
+
+def equatorial(orbit: OrbitValue) -> OrbitValue:
+    """The orbits in the ICRF, for uses that do not need the covariance, which is not turned."""
+    return evolve(orbit, plane=_ICRF, state=turn(raw(orbit).state, orbit.plane, _ICRF))
+
+
+def _closer(
+    orbit: OrbitValue,
+    survey: Survey,
+    method: Method,
+    sigma: float,
+    coarse: Grid,
+    which: Array,
+    pending: Array,
+    steps: Sequence[float],
+) -> list[_Found]:
+    """Search with the next step where the bodies `which` are `pending` in a coarse grid."""
+    if not pending.any():
+        return []
+    rows = np.flatnonzero((coarse.group >= 0) & pending.any(axis=1)[coarse.group])
+    grid = grid_of(survey.cones, rows, steps[0], method, orbit)
+    parents = np.empty(len(grid.spatial.groups), np.int64)
+    parents[grid.group[rows]] = coarse.group[rows]
+    left, found = np.flatnonzero(pending.any(axis=0)), []
+    size = max(int(MOST_STATES // states_each(grid, sigma)), 1)
+    for some in np.split(left, range(size, len(left), size)):
+        still, chosen = np.ascontiguousarray(pending[:, some][parents]), which[some]
+        bodies, _ = _at_nodes(orbit[chosen], grid, method, sigma, still, final=len(steps) == 1)
+        found += _search(orbit, survey, grid, bodies, chosen)
+        found += _closer(orbit, survey, method, sigma, grid, chosen, still, steps[1:])
+    return found
+
+
+def states_each(grid: Grid, sigma: float) -> int:
+    """The memory that a body needs at the nodes, counted in states."""
+    return len(grid.spatial.nodes) * (COST_OF_PARTIALS if sigma else 1)
+
+
+def _at_nodes(
+    orbit: OrbitValue, grid: Grid, method: Method, sigma: float, pending: Array, final: bool
+) -> tuple[fields.Bodies, Array]:
+    """The bodies as the kernel takes them, and which of them are lost."""
+    column = orbit[:, None]
     target = Target.at(column, grid.nodes)
     if sigma:
         trajectory = states_with_partials(method, column, target, raw(orbit).terms)
         errors = sigma * _errors(trajectory.partials, trait_of(column, "covariance"))
-        trajectory = trajectory._replace(states=turn(trajectory.states, orbit.plane, _ICRF))
+        states = turn(trajectory.states, orbit.plane, _ICRF)
     else:
-        trajectory, errors = states_at(method, turned[:, None], target), np.empty((0, 0, 2))
+        trajectory = states_at(method, equatorial(column), target)
+        states, errors = trajectory.states, np.empty((0, 0, 2))
     epochs = np.where(orbit.valid, seconds_of(raw(orbit).instant), np.nan)
-    parts = trajectory.states, epochs, _outgassing(orbit, method), errors
-    bodies = fields.Bodies(*(np.require(part, float, ("C", "W")) for part in parts))
-    found: dict[int, tuple[Pairs, Array, Array, Pairs]] = {}
-    each = survey.rows_each
+    parts = states, epochs, _outgassing(orbit, method), errors
+    states, epochs, outgassing, errors = (np.require(part, float, ("C", "W")) for part in parts)
+    lost = np.union1d([body for body, _ in trajectory.losses], np.flatnonzero(np.isnan(epochs)))
+    return fields.Bodies(states, epochs, outgassing, errors, pending, final), lost.astype(np.int64)
+
+
+def _search(
+    orbit: OrbitValue, survey: Survey, grid: Grid, bodies: fields.Bodies, which: Array
+) -> list[_Found]:
+    """Run the kernel on all cores. `which` has the index in `orbit` of each of the bodies."""
+    found: dict[int, _Found] = {}
 
     def work(start: int, stop: int) -> None:
-        room = int(2 * each * (stop - start)) + 1024
-        both, states = fields.candidates(grid.index, grid.masses, bodies, start, stop, room)
-        pairs = Pairs(*both.T)
+        room = int(2 * survey.rows_each * (stop - start)) + 1024
+        both, states = fields.candidates(grid.spatial, grid.masses, bodies, start, stop, room)
+        pairs = Pairs(which[both[:, 0]], np.ascontiguousarray(both[:, 1]))
         seen, error = series_emission(orbit, survey, pairs.exposure, states)
         separation = angle_between(unit(seen.position), survey.centres.take(pairs.exposure, axis=0))
-        known = error <= _LIGHT_TIME_ERROR
-        near = np.flatnonzero(
-            known & (separation <= survey.exposures.radius[pairs.exposure] + EDGE)
+        known, radius = error <= _LIGHT_TIME_ERROR, survey.exposures.radius[pairs.exposure]
+        near = np.flatnonzero(known & (separation <= radius + EDGE))
+        found[start] = _Found(
+            pairs.take(near), states.take(near, axis=0), separation[near], pairs.take(~known)
         )
-        found[start] = pairs.take(near), states.take(near, 0), separation[near], pairs.take(~known)
 
-    spread(work, orbit.size, int(_BLOCK / max(each, len(grid.index.groups) / 8, 1)) + 1)
-    near, states, separations, undecided = zip(*map(found.get, sorted(found)), strict=True)
-    lost = np.union1d([body for body, _ in trajectory.losses], np.flatnonzero(np.isnan(epochs)))
-    return Candidates(
-        turned,
-        joined(near),
-        np.concatenate(states),
-        np.concatenate(separations),
-        joined(undecided),
-        lost.astype(np.int64),
+    spread(
+        work, len(which), int(_BLOCK / max(survey.rows_each, len(grid.spatial.groups) / 8, 1)) + 1
     )
+    return [found[start] for start in sorted(found)]
 
 
 def _errors(partials: Array | None, covariance: Array) -> Array:

@@ -16,10 +16,11 @@ from orbitivp.propagation.method import Method
 from orbitivp.sky.angles import east_and_north, unit
 from orbitivp.sky.columns import COLUMNS
 from orbitivp.sky.fields.exposures import Exposures
+from orbitivp.sky.fields.grid import seconds_of
 from orbitivp.sky.fields.pairs import Pairs, propagated
 from orbitivp.sky.fields.rows import Cells, request_of
 from orbitivp.sky.fields.search import found_cells
-from orbitivp.sky.fields.survey import Survey, seconds_of, survey_of
+from orbitivp.sky.fields.survey import Survey, survey_of
 from orbitivp.sky.observers import as_observer
 from orbitivp.solar_system.bodies import DAY
 

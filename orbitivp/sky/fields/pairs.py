@@ -14,7 +14,7 @@ from orbitivp.sky.light_time import Emission
 from orbitivp.sky.view import View
 
 _MOST_STATES = 2**17  # in one call of the integrator, unless a single body has more
-_COST_OF_PARTIALS = 8  # in memory, against a state alone
+COST_OF_PARTIALS = 8  # in memory, against a state alone
 
 
 class Pairs(NamedTuple):
@@ -75,7 +75,7 @@ def propagated(
     for size in np.unique(sizes):
         alike = np.flatnonzero(sizes == size)
         columns = np.arange(counts[alike].max())
-        step = max(_MOST_STATES // (len(columns) * (_COST_OF_PARTIALS if partials else 1)), 1)
+        step = max(_MOST_STATES // (len(columns) * (COST_OF_PARTIALS if partials else 1)), 1)
         for some in np.split(alike, range(step, len(alike), step)):
             real = columns < counts[some, None]
             chosen = order[starts[some, None] + np.where(real, columns, 0)]

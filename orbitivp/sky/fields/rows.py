@@ -78,6 +78,8 @@ def cells_of(view: View, pairs: Pairs, survey: Survey, request: Request, known: 
     for name in request.columns:
         if name != "time":
             cells[name] = np.broadcast_to(COLUMNS[name].values(view), view.shape)
+    if survey.observer.offset:
+        cells["distance"] = view.seen.distance  # for a warning; it is no column
     if survey.exposures.duration is not None:
         motion = np.cross(view.seen.position, view.seen.velocity - view.observer_state[:, 3:])
         rate = norm(motion) / view.seen.distance**2 * erfa.DR2AS

@@ -23,8 +23,16 @@ from orbitivp.propagation.method import Method, Trajectory, report_losses
 from orbitivp.propagation.nbody import NBody
 from orbitivp.sky.angles import latitude, longitude
 from orbitivp.sky.ellipse import ellipse
+from orbitivp.sky.ephemeris import warn_if_off_centre
 from orbitivp.sky.fields import shapes
-from orbitivp.sky.fields.candidates import EDGE, Candidates, candidates
+from orbitivp.sky.fields.candidates import (
+    EDGE,
+    MOST_STATES,
+    Candidates,
+    candidates,
+    equatorial,
+    states_each,
+)
 from orbitivp.sky.fields.pairs import Pairs, joined, propagated, series_emission, taken, view_of
 from orbitivp.sky.fields.rows import Cells, Request, cells_of, table_of
 from orbitivp.sky.fields.survey import Survey
@@ -34,9 +42,7 @@ from orbitivp.sky.view import View
 
 Losses = list[tuple[int, str]]
 
-# What one piece of a catalogue may hold: bodies, and states at nodes or rows.
-_MOST_BODIES, _MOST_STATES = 2**17, 2**20
-_COST_OF_PARTIALS = 8
+_MOST_BODIES = 2**17  # in one piece of a catalogue
 _BLOCK = 2**14  # rows whose columns are computed together, in the processor's cache
 _COPIES = 2  # of the rows, while they are sorted
 _LINEAR = 3600.0  # arcsec: a region of uncertainty that is longer than this is visibly curved
@@ -92,6 +98,8 @@ def found_cells(
             merged[name] = np.concatenate([cells.pop(name) for cells in parts]).take(order)
 
     spread(merge, len(names), 1 if len(order) > _BLOCK else len(names))
+    if "distance" in merged:
+        warn_if_off_centre(survey.observer, merged.pop("distance"), merged["index"])
     return merged
 
 
@@ -100,9 +108,8 @@ def _pieces(bodies: int, survey: Survey, request: Request, shared: bool) -> list
     if survey.grid is None:
         each = float(len(survey.exposures))
     else:
-        nodes = len(survey.grid.index.nodes) * (_COST_OF_PARTIALS if request.sigma else 1)
-        each = max(nodes, survey.rows_each)
-    size = max(min(int(_MOST_STATES / max(each, 1)), _MOST_BODIES), 1)
+        each = max(states_each(survey.grid, request.sigma), survey.rows_each)
+    size = max(min(int(MOST_STATES / max(each, 1)), _MOST_BODIES), 1)
     if shared:
         size = min(size, executors.pieces(bodies, 1)[0].stop)
     return [slice(start, min(start + size, bodies)) for start in range(0, max(bodies, 1), size)]
@@ -140,13 +147,14 @@ def _interpolated(
     left = (where.clearance <= EDGE) | (where.inside & request.needs_partials)
     rows = np.flatnonzero(where.inside & ~left)
     parts: dict[int, Cells] = {}
+    turned = equatorial(orbit)
 
     def work(start: int, stop: int) -> None:
         chosen = rows[start:stop]
         some, states = pairs.take(chosen), found.states.take(chosen, axis=0)
         seen, _ = series_emission(orbit, survey, some.exposure, states)
         partials = _no_partials(orbit) if request.needs_partials else None
-        view = view_of(found.orbit, survey, method, some, Trajectory(states, partials), seen)
+        view = view_of(turned, survey, method, some, Trajectory(states, partials), seen)
         known = _known(request, chosen, found.separation, where, None)
         parts[start] = cells_of(view, some, survey, request, known)
 
