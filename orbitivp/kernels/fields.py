@@ -47,6 +47,9 @@ _CUBIC_BOUND = 2e-7
 INTERPOLATION_BOUND = 2.5 * _CUBIC_BOUND
 # A near planet's share of the error is not corrected, so it is held to 0.01 mas by this weight.
 _NEAR_WEIGHT = _CUBIC_BOUND / 5e-11
+# What the correction leaves grows with the square of the angle swept about the Sun. This weight on
+# that square holds it to a few hundredths of a mas.
+_SWEEP_WEIGHT = 100.0
 # While the gravity gradient times the time squared is below the first, an error of position
 # exceeds the larger of its values at the two nodes by less than the second.
 _MOST_GRADIENT, _ERROR_GROWTH = 0.1, 1.2
@@ -233,7 +236,7 @@ def _bounds(
     """Bounds that hold for `span` on either side of a node; infinite if none can be proved.
 
     They are on the acceleration, the fourth derivative of the position, the planets' pull and the
-    gravity gradient. In the second and third the near planets have `_NEAR_WEIGHT`. The pull of a
+    gravity gradient. The second and the third are raised by the weights above. The pull of a
     point mass has derivatives by position of at most 2 GM / d^3 and 6 GM / d^4.
     """
     s, planets = bodies.states[body, node], masses.states[node]
@@ -268,7 +271,8 @@ def _bounds(
         if bodies.outgassing[body, 0] != 0.0:
             pull += bodies.outgassing[body, 0] * (_AU * inverse) ** bodies.outgassing[body, 1]
         if pull < assumed:
-            snap = sun * inverse * (2.0 * pull + 6.0 * fastest * fastest * inverse) + _SUN_SNAP
+            snap = sun * inverse * (2.0 * pull + 6.0 * fastest * fastest * inverse)
+            snap = snap * (1.0 + _SWEEP_WEIGHT * (fastest * span * inverse) ** 2) + _SUN_SNAP
             snap += 2.0 * (pull + _PLANET_PULL) * masses.far_tide
             snap += 6.0 * closing * closing * masses.far_curve
             return (
