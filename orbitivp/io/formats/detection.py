@@ -53,7 +53,7 @@ _JSON_MARKS = {
     r"|specified (?:query matched|object was not)",
     "mpc-json": r"\"(?:coefficient_names|argument_of_perihelion|Perihelion_dist|Principal_desig"
     r"|mpc_orb)\"",
-    "find-orb-json": r"\"central body\"|\"arg_per\"|\"Find_Orb_version\"",
+    "find-orb-json": r"\"elements\"\s*:\s*\{[^{}]{0,2000}\"(?:central body|arg_per)\"",
 }
 _TEXT_MARKS = {
     "ecsv": r"^# %ECSV",
@@ -65,11 +65,11 @@ _TEXT_MARKS = {
     "mpc-comet": rf"^.{{0,12}}  [-\d*]{{4}} [ \d]\d [ \d]\d[.\d]*(?:{_NUMBER}){{5}}",
     "mpc-ecs": rf"^.{{0,19}} [-\d ]{{3}}\d [A-Z]{{3}}[A-Z. ]{{2}}[ \d]\d\.\d+(?:{_NUMBER}){{5}}",
     "oef": r"^[ \t]*format *= *'?OEF|^[ \t]*re(?:ctype *= *'|fsys *= *E\w\wM )"
-    r"|^ *(?:KEP|EQU|COM) +\d\.\d+E[-+]\d\d ",
-    "sof": r"^(?=.*\|T[pe]\b)(?=.*\|Om?[ .]).*\|e ",
+    r"|^ *(?:KEP|EQU|COM) +\d\.\d+E[-+]\d\d .*\n *MJD ",
+    "sof": r"^(?=.*\|T[pe]\b)(?=.*\|Om?[ .]).*\|e .*\n+[^|\n]+$",
     "astorb": r"^.{100,115} \d{8}(?: [ \d]{3}\.\d{6}){3}[ \d]{3}\.\d{6} ",
     "stellarium": r"^[ \t]*(?:orbit_(?:Eccentricity|Inclination|AscendingNode)|coord_func)\s*=",
-    "xephem": r"^[^,\n]+, ?(?:e(?:,[^,\n]*){7},[ \d./|-]+,[ \d./]{4,}(?:,|$)"
+    "xephem": r"^[^,\n]+, ?(?-i:e(?:,[^,\n]*){7},[ \d./|-]+,[ \d./]{4,}(?:,|$)"
     r"|[hp], *(?:\d\d?/[ \d./|-]+|\d{4}\.\d+)(?:,[^,\n]*){4,5}, ?[\d./]{4,}(?:,|$))",
     "mpec": r"\bPeri\.[ =\t]+\d+\.\d[\s\S]{0,300}?\bNode[ =\t]+\d+\.\d",
 }

@@ -6,6 +6,8 @@ import astropy.units as u
 import numpy as np
 import pytest
 from astropy.time import Time
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from orbitivp import Earth, Kepler, NBody, NonGrav, Orbit, OrbitError, OrbitWarning, Sun, examples
 from tests.io.samples import COMETS, MINOR_PLANETS, assert_same, km_apart, read, written
@@ -134,6 +136,23 @@ def test_any_conic_comes_back_from_any_epoch(format):
     assert [orbits[name].name for name in back.name[1:]] == list(orbits.name[1:])
     assert back["101234"].name == back["Madeup"].name
     np.testing.assert_equal(back.magnitudes, orbits.magnitudes)
+
+
+@pytest.mark.filterwarnings("ignore::orbitivp.OrbitWarning")
+@settings(max_examples=15)
+@given(
+    st.floats(0.005, 50),
+    st.one_of(st.floats(0, 3), st.sampled_from([0, 1 - 1e-9, 1, 1 + 1e-9])),
+    st.tuples(st.floats(0, 180), st.floats(0, 360), st.floats(0, 360), st.floats(-500, 500)),
+)
+def test_the_writers_keep_any_state(q, ecc, rest):
+    *angles, days = rest
+    cells = ",".join(map(repr, [q, ecc, *angles, 2462000.5 + days]))
+    text = f"epoch,q,e,i,node,peri,tp\n2462000.75,{cells}\n"
+    orbit = read(text, units="au,d,deg", plane="ecliptic", scale="tdb")
+    for format in ("xephem", "stellarium", "oef"):
+        back = read(written(orbit, format)).propagate(orbit.epoch, Kepler())
+        assert km_apart(back, orbit) < 1e-7 * np.linalg.norm(orbit.r.to_value(u.km)), format
 
 
 def test_a_stellarium_file_is_a_plain_ini_file():

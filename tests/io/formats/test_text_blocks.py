@@ -10,7 +10,7 @@ from astropy.time import Time
 from orbitivp import NonGrav, Orbit, OrbitError, OrbitWarning, Planes
 from orbitivp.orbit.nongrav import values_of
 from orbitivp.solar_system.ephemeris import DE440
-from tests.io.samples import assert_same, km_apart, read
+from tests.io.samples import MINOR_PLANETS, assert_same, km_apart, read
 
 WATER_ICE = list(values_of(NonGrav())[4:])
 INVERSE_SQUARE = [1, 0, 2, WATER_ICE[3], 1]
@@ -113,6 +113,24 @@ def test_other_equinoxes_and_the_equator():
 )
 def test_layouts_of_one_orbit(text):
     assert_one_orbit(read(text), read(CBET))
+
+
+def test_the_ephemeris_services_extra_columns_and_a_whole_circular():
+    text = (
+        "M.P.E.C. 2030-A01\n"
+        "     K30A01B  C2030 01 02.10000 01 02 03.40 +04 05 06.7   20.1 G   F51\n"
+        "Orbital elements:\n2030 AB1 = 2005 X2                     Earth MOID = 0.0012 AU\n"
+        "Epoch 2025 May 5.0 TT = JDT 2460800.5  (M-P)            Veres\n"
+        "M  10.00000              (2000.0)            P               Q\n"
+        "n   0.24934121     Peri.   20.00000     -0.75565416     +0.65480399   T = 2460760.39 JDT\n"
+        "a   2.5000000      Node    30.00000     -0.63179958     -0.72278517   q =     2.25001\n"
+        "e   0.1000000      Incl.    5.00000     -0.17267333     -0.22093739\n"
+        "P   3.95           H   15.5           G   0.15           U   0\n"
+        "Residuals in seconds of arc\n300102 F51  0.1+  0.1-    300103 H06  0.0   0.2-\n\n"
+        "Ephemeris:\n2030 AB1                 a,e,i = 2.50, 0.10, 5                 q = 2.2500\n"
+        "It may be P/2020 A1 = 2005 X2.\n"
+    )
+    assert_same(read(text), read(MINOR_PLANETS)[0].replace(name="2030 AB1"))
 
 
 def test_find_orb_drops_the_km_when_it_adds_an_error():

@@ -41,7 +41,9 @@ class Block:
 
     def takes(self, line: Line, stray: int) -> bool:
         """Whether a line of elements continues this block, after so many other lines."""
-        if line.dates and self.dates and self.angles:
+        kinds = {token.label == "epoch" for token in self.dates}
+        repeats = any((token.label == "epoch") in kinds for token in line.dates)
+        if line.dates and self.angles and (repeats or (kinds and len(self.angles) == 3)):
             return False
         if self.angles & {ANGLE_LABELS.get(token.label) for token in line.elements}:
             return False

@@ -100,8 +100,12 @@ def _record(source: str, block: Block, doubts: Doubts) -> dict[str, Any]:
         record["K2" if "M2" in record else "K1"] = record.pop("K")
     if _is_parabola(block, record):
         record["ecc"] = 1.0
-    if {"a", "mean_anomaly"} <= set(record) and "periapsis_time" not in record:
-        record.pop("q", None)
+    if {"a", "mean_anomaly", "epoch"} <= set(record) and not periapsis:
+        for key in (
+            "q",
+            "periapsis_time",
+        ):  # the MPC derives these for an asteroid, and rounds them
+            record.pop(key, None)
     record |= _forces(block.text, block.name, doubts)
     doubts.unknown += [line.rest for line in block.lines if re.search(r"(?<!\w)\d", line.rest)]
     over = block.above.rstrip().rpartition("\n")[2].strip()

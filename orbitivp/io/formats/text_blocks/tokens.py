@@ -28,7 +28,8 @@ _DATE = re.compile(
 )
 #: A force term. It may stand in a sentence, and so be broken over two lines.
 FORCE = re.compile(
-    rf"(?<![\w/])(?P<label>[a-jln-z]\d(?=\s*[=:])|dt(?=\s*[=:])|amr|d[xyz](?=:))\s*[=:]?\s*{_VALUE}",
+    rf"(?<![\w/])(?<!\d{{4}} (?=\w\d = \S*\d{{4}} [A-Z]))"  # not "2020 A1 = 2005 X2"
+    rf"(?P<label>[a-jln-z]\d(?=\s*[=:])|dt(?=\s*[=:])|amr|d[xyz](?=:))\s*[=:]?\s*{_VALUE}",
     re.IGNORECASE,
 )
 # What follows from the elements, or says nothing about them.
@@ -37,7 +38,8 @@ _HARMLESS = re.compile(
         [
             r"\bconstraint:.*|\bref\b.*|\bmp[cos]\w* +\d+|\bmpec +\S+|[\d.]+% impact.*|\bt0:.*",
             r"(?:\w+ +)?moid *[=:]? *[\d.]+(?: au)?|(?:\b[jvmsuncp][a-z]|\(\d+\)): [\d.]+",
-            r"(?<=[t\d] )= *jdt? *[\d.]+|= *\d+:\d\d:[\d.]+|\(jd [\d.]+\)|\(m\.e\.\)|\[1/r\^2\]",
+            r"(?<=[t\d] )= *jdt? *[\d.]+|= *\d+:\d\d:[\d.]+|\(jd [\d.]+\)",
+            r"\(m\.e\.\)|\(m-\w\)|\[1/r\^2\]",
             rf"\({_PLUS_MINUS}[^)]*\)|^ *{_PLUS_MINUS} *{_NUMBER}",
             rf"(?<![\w/,.(-])(?:n'?|p|z|u|1/a) *=? *{_NUMBER}(?:[md]?/ *[\d.]+)?[md]?{_ERROR}"
             r"(?: *(?:years?|yr|days?|deg(?:rees)?/d(?:ay)?|au\b(?:\^-1)?))?",
