@@ -244,9 +244,9 @@ def test_sbdbs_packed_covariances(shared, name):
     reply = json.loads((shared / f"data/sbdb/{name}.json").read_text())
     expected, stated = read(json.dumps(reply)).covariance, reply["orbit"]["covariance"]
     matrix = np.array(stated["data"], float)
-    root, places = np.linalg.cholesky(matrix[::-1, ::-1])[::-1, ::-1], np.tril_indices(len(matrix))
+    root, lower = np.linalg.cholesky(matrix[::-1, ::-1])[::-1, ::-1], np.tril_indices(len(matrix))
     for upper in (matrix, root):
-        stated["data"] = upper.T[places].tolist()
+        stated["data"] = upper.T[lower].tolist()
         np.testing.assert_allclose(read(json.dumps(reply)).covariance, expected, rtol=1e-4)
     stated["data"].reverse()
     with pytest.warns(OrbitWarning, match="cov=mat"):
