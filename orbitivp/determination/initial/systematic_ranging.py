@@ -42,7 +42,7 @@ _INTERSTELLAR_SPEED = 0.03  # au/d (52 km/s), the spread of speeds at infinity
 _FIRST_NODES = 100
 _ENOUGH_NODES = 80  # where the posterior is not negligible
 _NEGLIGIBLE = 12.0  # how far the logarithm of such a density lies below the peak's
-_MOST_REFINEMENTS = 8
+_MOST_REFINEMENTS, _MOST_PEAKS = 8, 4
 _RATE_SPREAD = 0.025  # au/d; it keeps the scan's range rate finite where the arc says nothing
 _FREEDOM = 3  # of Student's distribution, whose long tails cover a bent region of good fits
 
@@ -254,6 +254,7 @@ def _scan(ranging: _Ranging) -> _Fitted:
         # A narrow peak may hide beside any node that is higher than its neighbours.
         padded = np.pad(density, 1, constant_values=-np.inf)
         peaks = np.flatnonzero((density > padded[:-2]) & (density >= padded[2:]))
+        peaks = peaks[np.argsort(-density[peaks])[:_MOST_PEAKS]]
         steep = (density - np.minimum(padded[:-2], padded[2:]))[peaks] > 2
         wanted = live & (live.sum() < _ENOUGH_NODES)
         wanted[peaks[steep]] = True
