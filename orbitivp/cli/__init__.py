@@ -20,12 +20,15 @@ COMMANDS = {
     "compare": "the methods side by side",
     "plot": "a picture of the path, the perihelion and the planets",
     "ephem": "where a body appears in an observer's sky",
+    "tonight": "which bodies are observable from a site on a night",
     "field": "which bodies of a catalogue are in a field",
     "approaches": "close approaches to the planets",
     "impacts": "when and where a body strikes",
     "observed": "an orbit from observed positions with distances",
     "fit": "an orbit from astrometry",
+    "search": "where to look for a body with a short arc",
     "convert": "orbits from one file format to another",
+    "download": "fetch the MPC's catalogues or a JPL orbit, for use offline",
     "paper": "the figures of Agarwal and Safonova (2022), recomputed",
 }
 

@@ -39,7 +39,7 @@ def search_fields(sky: QTable, width: float) -> QTable:
         found = _reach(candidates[best, None], directions[measuring], half)[0] <= 1
         centres.append(candidates[best])
         members.append(choosing[reach[best] <= 1])
-        counts.append(np.count_nonzero(found))
+        counts.append(int(found.sum()))
         choosing, measuring = choosing[reach[best] > 1], measuring[~found]
 
     vectors = np.reshape(centres, (-1, 3))

@@ -163,7 +163,7 @@ def test_compare_lists_each_bodys_perihelion(comets):
 
 
 def test_compare_with_a_users_truth(comets):
-    later = comets.propagate(30 * u.d)
+    later = comets.propagate(comets.epoch + 30 * u.d)
     evolve(later, state=raw(later).state + np.array([0, 0, 1000, 0, 0, 0])).write("later.ecsv")
     line = "compare --methods kepler --truth later.ecsv"
     found = table(f"{line} comets.ecsv --object Gamma")

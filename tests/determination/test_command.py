@@ -3,9 +3,10 @@ from pathlib import Path
 
 import astropy.units as u
 import pytest
+from astropy.coordinates import SkyCoord
 from astropy.table import QTable, vstack
 
-from orbitivp import Orbit
+from orbitivp import Orbit, examples
 from orbitivp.cli import main
 from orbitivp.io.tables.writing import write_table
 from tests.determination.simulation import chi2_of_truth
@@ -60,7 +61,7 @@ def test_designations_that_the_file_does_not_link(file, capsys):
     [
         (["--object", "2021 AC"], 1, "the nearest are 2021 AB"),
         (["--nongrav", "A5"], 2, "--nongrav takes"),
-        (["--law", "comet"], 2, "needs --nongrav"),
+        (["--law", "comet", "--nongrav", "none"], 2, "no effect"),
         (["--initial", "x.ecsv"], 2, "for one body"),
         (["--save", "nights.csv"], 1, "exists"),
         (["--save", "a.csv", "-o", "a.csv"], 2, "same file"),
@@ -72,3 +73,62 @@ def test_refusals(file, capsys, options, status, cause):
     out, err = capsys.readouterr()
     assert cause in err
     assert not out
+
+
+def test_a_file_of_results_still_leaves_a_summary(file, capsys):
+    assert main(["fit", file, "--object", "433", "--nongrav", "none", "-o", "orbit.ecsv"]) == 0
+    lines = {line.split()[0]: line for line in capsys.readouterr().out.splitlines()}
+    assert "gravity alone" in lines["model"]
+    assert Orbit.read("orbit.ecsv").covariance.shape == (1, 6, 6)
+
+
+@pytest.mark.compiled
+def test_my_own_telescope_from_astrometry_to_magnitudes(truth, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    times = (truth.epoch + [0, 0.02, 6, 6.02, 15, 15.02] * u.d).utc
+    sky = truth.replace(magnitudes={"H": 15}).ephemeris(times, "48.1N,11.6E,520m")
+    coords = SkyCoord(sky["ra"], sky["dec"]).to_string("hmsdms", sep=":", precision=3)
+    rows = zip(times.isot, coords, sky["mag"].value, strict=True)
+    lines = [f"{time},{position.replace(' ', ',')},{mag:.2f}" for time, position, mag in rows]
+    Path("mine.csv").write_text("\n".join(["time,ra,dec,mag", *lines]))
+    assert main(["fit", "mine.csv"]) == 1
+    assert "--site" in capsys.readouterr().err
+    assert main(["fit", "mine.csv", "--site", "48.1N,11.6E,520m", "-o", "mine.ecsv"]) == 0
+    (orbit,) = Orbit.read("mine.ecsv")
+    assert abs(orbit.a - truth.a) < 0.02 * u.au
+    assert abs(orbit.ephemeris(times[-1])["mag"] - sky["mag"][-1]) < 0.05 * u.mag
+
+
+@pytest.mark.compiled
+def test_a_comet_and_an_asteroid_in_two_files(table, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for index, name in enumerate(["433", "C/2021 X9"]):
+        table.replace_column("name", [name] * len(table))
+        write_table(table, f"{index}.csv")
+    assert main(["fit", "0.csv", "1.csv", "-o", "both.fits"]) == 0
+    sigma = Orbit.read("both.fits").sigma["A1"]
+    assert sigma[0] == 0 < sigma[1]
+
+
+@pytest.mark.compiled
+def test_radar_in_the_files_is_used(shared, capsys):
+    optical = shared / "data/astrometry/99942_2020_2021.obs80"
+    assert main(["fit", str(optical), *map(str, shared.glob("data/radar/*2021*"))]) == 0
+    (row,) = QTable.read(capsys.readouterr().out, format="ascii.ecsv")
+    assert row["radar_used"] > 0
+
+
+@pytest.mark.compiled
+def test_search(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    write_table(examples.tracklet(), "new.csv")
+    assert main(["search", "new.csv", "--clones", "300", "--plot", "region.svg"]) == 0
+    out, err = capsys.readouterr()
+    fields = QTable.read(out, format="ascii.ecsv")
+    true = examples.apophis().ephemeris(examples.tracklet()["time"][-1] + 1 * u.d, "G96")
+    gap = SkyCoord(true["ra"], true["dec"]).separation(SkyCoord(fields["ra"], fields["dec"]))
+    assert gap[0] < 10 * u.arcmin
+    assert (err, fields.meta["impact_probability"]) == ("", 0)
+    assert Path("region.svg").stat().st_size
+    assert main(["search", "new.csv", "--clones", "300", "--format", "text"]) == 0
+    assert "strike the Earth within 30 days" in " ".join(capsys.readouterr().out.split())
