@@ -63,7 +63,10 @@ def add_options(group: Any, choices: Sequence[str] = NAMES) -> None:
             help=f"nbody: leave out any of {', '.join(_FORCES)}",
         )
         group.add_argument(
-            "--tolerance", type=float, metavar="X", help="nbody: its tolerance (default: 1e-10)"
+            "--tolerance",
+            type=float,
+            metavar="X",
+            help="nbody: 1e-10 integrates to below a metre (default: tens of metres in ten years)",
         )
         group.add_argument("--kernel", metavar="SPK", help="nbody: a file to use in place of DE440")
 

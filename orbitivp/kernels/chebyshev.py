@@ -4,7 +4,6 @@ Everything is barycentric, ICRF, in au and days. A time is ``day + part``, in TD
 `ORIGIN`; the two are kept apart until the start of the record has been taken off.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from orbitivp.kernels.lanes import WIDTH, Lanes, Vectors, largest, load, store, 
 
 ORIGIN = 2451536.5  # a boundary of DE440's 32-day records, so steps of 2^k days keep to them
 KM = 1.0 / 149597870.7
-SUN, EARTH, MOON, PLUTO, MAJORS, BODIES = 0, 3, 4, 10, 11, 27
+SUN, EARTH, MOON, JUPITER, SATURN, PLUTO, MAJORS, BODIES = 0, 3, 4, 6, 7, 10, 11, 27
 EARTH_MOON = BODIES  # the link from the solar system's barycentre to the Earth and Moon's
 FIRST, LAST, START, LENGTH, OFFSET, SIZE, RECORDS, TERMS, CENTRE = range(9)  # as in `Segment`
 NO_CENTRE = -1
@@ -45,7 +44,7 @@ class Tables(NamedTuple):
 
 
 def new_scratch() -> Array:
-    """Room for `state` to work in."""
+    """A workspace for `state`."""
     return np.empty((MOST_TERMS + 1, 3, WIDTH))
 
 
@@ -59,60 +58,75 @@ def states(tables: Tables, body: int, day: Array, part: Array) -> Array:
 
 @routine
 def state(
-    tables: Tables, body: int, day: Lanes, part: Lanes, scratch: Array
+    tables: Tables, body: int, day: Lanes, part: Lanes, scratch: Array, moving: bool
 ) -> tuple[Vectors, Vectors]:
-    """A body's position and velocity at sixteen times."""
+    """A body's position and velocity at sixteen times. The velocity is valid only if `moving`."""
     data = tables.planets if body < MAJORS else tables.asteroids
-    r, v = _link(data, tables.segments, body, day, part, scratch)
+    r, v = _link(data, tables.segments, body, day, part, scratch, moving)
     centre = int(tables.segments[body, 0, CENTRE])
     if centre != NO_CENTRE:
-        centre_r, centre_v = _link(tables.planets, tables.segments, centre, day, part, scratch)
+        centre_r, centre_v = _link(
+            tables.planets, tables.segments, centre, day, part, scratch, moving
+        )
         return r + centre_r, v + centre_v
     return r, v
 
 
 @inline
-def _record(segments: Array, link: int, time: float) -> tuple[int, int, float, float]:
-    """The address of a time's coefficients, their number, and the record's middle and length."""
+def _record(
+    segments: Array, link: int, earliest: float, latest: float
+) -> tuple[bool, int, int, float, float]:
+    """The record that takes precedence in a span of time, and whether it does so in all of it.
+
+    A record is given by the address of its coefficients, their number, its middle and its length.
+    """
     k = 0
     while k + 1 < segments.shape[1] and not (
-        segments[link, k, FIRST] <= time <= segments[link, k, LAST]
+        segments[link, k, FIRST] <= latest and earliest <= segments[link, k, LAST]
     ):
         k += 1
-    start, length = segments[link, k, START], segments[link, k, LENGTH]
-    index = math.floor((time - start) / length)
-    index = min(max(index, 0), int(segments[link, k, RECORDS]) - 1)
-    address = int(segments[link, k, OFFSET]) + index * int(segments[link, k, SIZE])
-    return address, int(segments[link, k, TERMS]), start + (index + 0.5) * length, length
+    row = segments[link, k]
+    start, length, final = row[START], row[LENGTH], row[RECORDS] - 1.0
+    index = np.floor((earliest - start) / length)
+    index = min(index, final) if index > 0.0 else 0.0
+    whole = row[FIRST] <= earliest and latest <= row[LAST]
+    whole = whole and (index == final or (latest - start) / length < index + 1.0)
+    address = int(row[OFFSET] + index * row[SIZE])
+    return whole, address, int(row[TERMS]), start + (index + 0.5) * length, length
 
 
 @inline
-def _one_segment(segments: Array, link: int, earliest: float, latest: float) -> bool:
-    """Whether the same segment takes precedence at all times from the earliest to the latest."""
-    for k in range(segments.shape[1]):
-        if segments[link, k, FIRST] <= latest and earliest <= segments[link, k, LAST]:
-            return segments[link, k, FIRST] <= earliest and latest <= segments[link, k, LAST]
-    return False
+def _coefficient(data: Array, n: int, terms: int) -> Vectors:
+    """One coefficient of x, y and z in every lane. An unsigned index is quicker."""
+    return vector(data[np.uint64(n)], data[np.uint64(n + terms)], data[np.uint64(n + 2 * terms)])
 
 
 @routine
 def _link(
-    data: Array, segments: Array, link: int, day: Lanes, part: Lanes, scratch: Array
+    data: Array, segments: Array, link: int, day: Lanes, part: Lanes, scratch: Array, moving: bool
 ) -> tuple[Vectors, Vectors]:
     """Position and velocity relative to the centre that the file uses for this link."""
     time = day + part
-    earliest, latest = -largest(-time), largest(time)
-    address, terms, middle, length = _record(segments, link, earliest)
-    one_record = address == _record(segments, link, latest)[0]
-    if one_record and _one_segment(segments, link, earliest, latest):
+    whole, address, terms, middle, length = _record(segments, link, -largest(-time), largest(time))
+    if whole:
+        if not moving:  # Clenshaw's recurrence, straight from the file
+            x = ((day - middle) + part) * (2.0 / length)
+            b1 = b2 = vector(0.0, 0.0, 0.0)
+            for n in range(address + terms - 1, address - 1, -1):
+                b1, b2 = (
+                    (2.0 * x if n > address else x) * b1 + (_coefficient(data, n, terms) - b2),
+                    b1,
+                )
+            return b1 * KM, b2
         store(scratch, MOST_TERMS, vector(middle, length, 0.0))
         for n in range(address, address + terms):
-            store(scratch, n - address, vector(data[n], data[n + terms], data[n + 2 * terms]))
+            store(scratch, n - address, _coefficient(data, n, terms))
     else:
         store(scratch, (MOST_TERMS, 0), time)
         terms = 0
         for lane in range(WIDTH):
-            address, count, middle, length = _record(segments, link, scratch[MOST_TERMS, 0, lane])
+            own = scratch[MOST_TERMS, 0, lane]
+            _, address, count, middle, length = _record(segments, link, own, own)
             scratch[MOST_TERMS, 0, lane], scratch[MOST_TERMS, 1, lane] = middle, length
             while terms < count:
                 store(scratch, terms, vector(0.0, 0.0, 0.0))
@@ -137,7 +151,7 @@ def _states(tables: Tables, body: int, day: Array, part: Array, out: Array, scra
         for lane in range(WIDTH):
             row = min(first + lane, len(out) - 1)
             scratch[0, 0, lane], scratch[0, 1, lane] = day[row], part[row]
-        r, v = state(tables, body, load(scratch, (0, 0)), load(scratch, (0, 1)), scratch)
+        r, v = state(tables, body, load(scratch, (0, 0)), load(scratch, (0, 1)), scratch, True)
         store(scratch, 0, r)
         store(scratch, 1, v)
         for lane in range(min(WIDTH, len(out) - first)):

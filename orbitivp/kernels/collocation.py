@@ -38,13 +38,14 @@ def _tableau() -> tuple[Array, Array]:
     basis = legendre.legvander(2 * np.outer(nodes, nodes) - 1, WIDTH - 1) @ series
     drift, kick = (weights * (1 - nodes)) @ basis, weights @ basis
     matrices = [drift * nodes[:, None] ** 2, kick * nodes[:, None], series @ drift, series @ kick]
+    matrices.append(2 * legendre.legval(x, legendre.legder(series)).T)
     rows = [nodes, weights * (1 - nodes), weights, np.arange(WIDTH), *series[-2:]]
     return np.array(rows, float), np.array([matrix.T for matrix in matrices], float, order="C")
 
 
 ROWS, _MATRICES = _tableau()
 NODES, _END_POSITION, _END_VELOCITY, LANE, _TAIL = range(5)
-POSITION, VELOCITY, _POSITION_SERIES, _VELOCITY_SERIES = range(4)
+POSITION, VELOCITY, _POSITION_SERIES, _VELOCITY_SERIES, DERIVATIVE = range(5)
 #: No moment of a step is farther from a node than this fraction of it.
 WIDEST_GAP = float(np.diff(ROWS[NODES]).max() / 2)
 
@@ -57,7 +58,10 @@ def spread_vector(values: Array, row: int, which: int) -> Vectors:
 
 @inline
 def integral(matrix: int, a: Array, row: int) -> Vectors:
-    """The change in POSITION or VELOCITY at the nodes of a unit step, from accelerations a[row]."""
+    """The change in POSITION or VELOCITY at the nodes of a unit step, from accelerations a[row].
+
+    With DERIVATIVE it is the rate of change of a[row] instead.
+    """
     result = vector(0.0, 0.0, 0.0)
     for j in range(WIDTH):
         result = result + load(_MATRICES, (matrix, j)) * vector(
@@ -72,7 +76,7 @@ def _weighted(row: int, a: Vectors) -> tuple[float, float, float]:
     return total(x), total(y), total(z)
 
 
-@routine
+@inline
 def roughness(a: Vectors) -> float:
     """The size of the last two Legendre coefficients of the accelerations."""
     x, y, z = _weighted(_TAIL, a)

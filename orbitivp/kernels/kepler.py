@@ -24,7 +24,7 @@ def propagate_checked(gm: float, states: Array, dt: Array | float) -> tuple[Arra
     states, dt = _rows(states, shape, (6,)), _rows(dt, shape, ())
     out = np.empty((*shape, 6))
     rows = out.reshape(-1, 6)
-    verdicts = []
+    all_finite = []
 
     def work(start: int, stop: int) -> None:
         part = states[start:stop] if len(states) > 1 else states
@@ -34,10 +34,10 @@ def propagate_checked(gm: float, states: Array, dt: Array | float) -> tuple[Arra
         if turns > _MANY_TURNS:
             times = _less_whole_turns(gm, part, times)
             _, finite = _propagate(gm, part, times, rows[start:stop], scratch)
-        verdicts.append(finite)
+        all_finite.append(finite)
 
     spread(work, len(rows), _CHUNK)
-    return out, all(verdicts)
+    return out, all(all_finite)
 
 
 def time_since_periapsis(gm: float, states: Array) -> Array:

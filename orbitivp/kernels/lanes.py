@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from orbitivp.arrays import Array
+from orbitivp.kernels.jit import inline
 from orbitivp.kernels.lanes_llvm import WIDTH, compiled
 
 Lanes = Any
@@ -88,6 +89,25 @@ def largest(x: Lanes) -> float:
 def sqrt(x: Lanes) -> Lanes:
     """The square root."""
     return np.sqrt(x)
+
+
+@compiled
+def rough_rsqrt(x: Lanes) -> Lanes:
+    """``1 / sqrt(x)`` in single precision, which is several times quicker than in double."""
+    return (np.float32(1.0) / np.sqrt(x.astype(np.float32))).astype(float)
+
+
+@compiled
+def never_inline() -> None:
+    """Keep the calling function separate, so that its loop has all the registers to itself."""
+
+
+@inline
+def rsqrt(x: Lanes) -> Lanes:
+    """``1 / sqrt(x)`` to double precision, by the binomial series about `rough_rsqrt`."""
+    y = rough_rsqrt(x)
+    miss = 1.0 - x * y * y
+    return y + y * miss * (0.5 + 0.375 * miss)
 
 
 @compiled

@@ -1,7 +1,7 @@
 """Teaches numba the operations of `lanes`, as LLVM vector instructions.
 
 LLVM maps a vector of sixteen doubles onto whatever registers the processor has, so the kernels
-are SIMD code by construction and do not depend on the auto-vectoriser's mood.
+are SIMD code by construction and do not depend on automatic vectorisation.
 """
 
 import operator
@@ -18,6 +18,7 @@ from orbitivp.kernels.jit import Function
 
 WIDTH = 16
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_SINGLES = ir.VectorType(ir.FloatType(), WIDTH)
 _INT32S = ir.VectorType(ir.IntType(32), WIDTH)
 _INT64S = ir.VectorType(ir.IntType(64), WIDTH)
 _FUSE = ("contract",)  # fused multiply-add, but no reordering
@@ -162,6 +163,13 @@ def _largest(e: _Emitter) -> Any:
     return e.fold(lambda a, b: e.builder.select(e.builder.fcmp_ordered(">", a, b), a, b))
 
 
+def _rough_rsqrt(e: _Emitter) -> Any:
+    b, kind = e.builder, ir.FunctionType(_SINGLES, [_SINGLES])
+    root = cgutils.get_or_insert_function(b.module, kind, f"llvm.sqrt.v{WIDTH}f32")
+    inverse = b.fdiv(_SINGLES([1.0] * WIDTH), b.call(root, [b.fptrunc(e.args[0], _SINGLES)]))
+    return b.fpext(inverse, _DOUBLES)
+
+
 def _rough_log2(e: _Emitter) -> Any:
     b = e.builder
     high = b.trunc(b.lshr(b.bitcast(e.args[0], _INT64S), _INT64S([32] * WIDTH)), _INT32S)
@@ -174,6 +182,11 @@ def _rough_exp2(e: _Emitter) -> Any:
     scaled = b.fmul(b.fadd(e.args[0], _DOUBLES([1023.0] * WIDTH)), _DOUBLES([2.0**20] * WIDTH))
     high = b.zext(b.fptosi(scaled, _INT32S), _INT64S)
     return b.bitcast(b.shl(high, _INT64S([32] * WIDTH)), _DOUBLES)
+
+
+def _never_inline(e: _Emitter) -> Any:
+    e.builder.function.attributes.add("noinline")
+    return e.context.get_dummy_value()
 
 
 def _always(kind: Any) -> Callable[..., Any]:
@@ -197,6 +210,8 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], Callable[[_Emitter], Any]]] = {
     "largest": (_always(types.float64), _largest),
     "sqrt": (_always(LANES), lambda e: e.llvm("sqrt", e.part(0))),
     "rint": (_always(LANES), lambda e: e.llvm("rint", e.part(0))),
+    "rough_rsqrt": (_always(LANES), _rough_rsqrt),
+    "never_inline": (_always(types.none), _never_inline),
     "rough_log2": (_always(LANES), _rough_log2),
     "rough_exp2": (_always(LANES), _rough_exp2),
 }

@@ -56,8 +56,8 @@ def _look_back(
             sin * vy + cos * vz,
         )
         r2, speed2 = x * x + y * y + z * z, vx * vx + vy * vy + vz * vz
-        pull = gm / (r2 * math.sqrt(r2))
-        ax, ay, az = -pull * x, -pull * y, -pull * z
+        tide = gm / (r2 * math.sqrt(r2))
+        ax, ay, az = -tide * x, -tide * y, -tide * z
         x, y, z = x + centres[i, 0], y + centres[i, 1], z + centres[i, 2]
         vx, vy, vz = vx + centres[i, 3], vy + centres[i, 4], vz + centres[i, 5]
 
@@ -75,5 +75,5 @@ def _look_back(
         out[0, k], out[1, k], out[2, k] = x, y, z
         out[3, k], out[4, k], out[5, k] = vx - tau * ax, vy - tau * ay, vz - tau * az
         out[6, k] = math.sqrt(x * x + y * y + z * z)
-        jerk = 2.0 * pull * math.sqrt(speed2 + pull * pull * r2 * tau * tau)
+        jerk = 2.0 * tide * math.sqrt(speed2 + tide * tide * r2 * tau * tau)
         out[7, k] = jerk * tau * tau * (1.0 / (6.0 * LIGHT))

@@ -1,4 +1,4 @@
-"""What the N-body kernels are told, and the room in which they work.
+"""What the N-body kernels are told, and their workspace.
 
 They use au and days in the ICRF, with times as in `chebyshev`.
 """
@@ -12,11 +12,14 @@ from orbitivp.kernels.chebyshev import BODIES, MAJORS, Tables, new_scratch
 from orbitivp.kernels.lanes import WIDTH
 
 GM, EQUATOR, POLAR, WITHIN, POLE = range(5)  # columns of `Model.bodies`; the pole takes three
-# Rows of a scene, which holds the massive bodies at the nodes of one step. Each starts a block.
-PLACE, MOTION, PULL, DEPTH = 0, BODIES, BODIES + MAJORS, BODIES + 2 * MAJORS
+# Rows of a node table, which has the massive bodies at the nodes of one step. Each starts a block.
+POSITIONS, VELOCITIES, ACCELERATIONS, POTENTIALS = 0, BODIES, BODIES + MAJORS, BODIES + 2 * MAJORS
 # An event is a row of: the body, a kind, the massive body, day, part and the relative state.
 APPROACH, ENTRY, STRIKE, STALL = range(4)
 EVENT_SIZE = 11
+# Columns of `Work.progress`: the time reached (DAY is NaN once a body has finished), the length
+# of the next step, the steps since that last changed, and the index of the next time to write.
+DAY, PART, LENGTH, STEADY, NEXT = range(5)
 
 
 class Model(NamedTuple):
@@ -28,14 +31,15 @@ class Model(NamedTuple):
     relativity: int  # how many of the bodies, from the Sun on, have post-Newtonian terms
     earth_j2: bool
     sun_j2: bool
-    tolerance: float
+    tolerance: float  # zero for the default step control
     altitude: float  # of the shell whose crossing is an ENTRY; negative for none
+    farthest_event: float  # no event is farther than this from an attracting body
     first: float  # the span of the tables
     last: float
 
 
 class Job(NamedTuple):
-    """The bodies to follow. An array with a single row serves all of them."""
+    """The bodies to propagate. An array with a single row serves all of them."""
 
     states: Array  # (n, 6), barycentric
     epochs: Array  # (n, 2), day and part
@@ -48,37 +52,41 @@ class Job(NamedTuple):
 
 
 class Work(NamedTuple):
-    """One thread's room."""
+    """One thread's workspace."""
 
     y: Array  # (rows, 2, 3), position and velocity at the start of the step
     a: Array  # (rows, 3, 16), accelerations at the nodes
     series: Array  # (rows, 2, 3, 16), the dense output
     gm: Array  # the GMs that the present body feels
     law: Array  # its non-gravitational terms
-    scenes: Array  # (slots, ..., 3, 16), a cache that bodies on the same steps share
-    keys: Array  # (slots, 3), the day, part and h of each scene
+    node_tables: Array  # (slots, ..., 3, 16), a cache that bodies on the same steps share
+    keys: Array  # (slots, 3), the day, part and h of each node table
     scratch: Array
-    notes: Array  # (4, 3, 16), for reading single lanes
+    buffer: Array  # (4, 3, 16), for reading single lanes
+    paused: Array  # (group, rows, 2, 3), the y of each body in the group
+    progress: Array  # (group, 5)
 
 
-def new_work(model: Model, rows: int, slots: int) -> Work:
-    """Room for following a state and ``rows - 1`` partials."""
+def new_work(model: Model, rows: int, group: int, slots: int) -> Work:
+    """A workspace for a group of bodies, each with a state and ``rows - 1`` partials."""
     return Work(
         np.empty((rows, 2, 3)),
         _aligned(rows, 3, WIDTH),
         _aligned(rows, 2, 3, WIDTH),
         np.empty(len(model.bodies)),
         np.empty(9),
-        _aligned(slots, DEPTH + MAJORS, 3, WIDTH),
+        _aligned(slots, POTENTIALS + MAJORS, 3, WIDTH),
         np.full((slots, 3), np.nan),
         new_scratch(),
         _aligned(4, 3, WIDTH),
+        np.empty((group, rows, 2, 3)),
+        np.empty((group, 5)),
     )
 
 
 def _aligned(*shape: int) -> Array:
     """An empty array that starts on a cache line, so that no register straddles two."""
     size = int(np.prod(shape))
-    room = np.empty(size + 8)
-    start = -room.ctypes.data % 64 // 8
-    return room[start : start + size].reshape(shape)
+    memory = np.empty(size + 8)
+    start = -memory.ctypes.data % 64 // 8
+    return memory[start : start + size].reshape(shape)

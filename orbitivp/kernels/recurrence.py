@@ -29,15 +29,15 @@ from orbitivp.kernels.lanes import (
 from orbitivp.kernels.threads import spread_stoppable
 
 _DAY = 86400.0
-INDEX, GM, RADIUS = range(3)  # columns of `Walk.masses`
-DRIFT, END, STRUCK = range(3)  # columns of `Walk.notes`
+INDEX, GM, RADIUS = range(3)  # columns of `Steps.masses`
+DRIFT, END, STRUCK = range(3)  # columns of `Steps.outcomes`
 
 
-class Walk(NamedTuple):
+class Steps(NamedTuple):
     """Bodies to be stepped in one direction."""
 
     step: float  # negative for the past
-    masses: Array  # (1 + perturbers, 3), the attractor first; INDEX is a place in the ephemeris
+    masses: Array  # (1 + perturbers, 3), the attractor first; INDEX is its index in the ephemeris
     states: Array  # (n, 6)
     epochs: Array  # (n, 2), as in `chebyshev`
     spans: Array  # (n or 1, m), ascending seconds in the step's direction; negatives are skipped
@@ -45,22 +45,22 @@ class Walk(NamedTuple):
     out: Array  # (n, m, 6)
     #: (n, 3): the sum of dt^2 GM / R^3, which is about the relative error in energy; the span at
     #: which the body ended; and the row of `masses` that it struck there, or -1.
-    notes: Array
+    outcomes: Array
 
 
-def walk(tables: Tables | None, job: Walk) -> None:
-    """Fill ``job.out`` and ``job.notes``. Only perturbers need the tables."""
+def propagate(tables: Tables | None, job: Steps) -> None:
+    """Fill ``job.out`` and ``job.outcomes``. Only perturbers need the tables."""
 
     def work(start: int, stop: int, halt: Array) -> None:
-        room, cursors, scratch = np.empty((3, 3, WIDTH)), np.empty(WIDTH, np.int64), new_scratch()
-        _walk(tables, job, start, stop, room, cursors, scratch, halt)
+        buffer, cursors, scratch = np.empty((3, 3, WIDTH)), np.empty(WIDTH, np.int64), new_scratch()
+        _propagate(tables, job, start, stop, buffer, cursors, scratch, halt)
 
     size = len(job.states)
     spread_stoppable(work, size, WIDTH * (1 + size // (64 * WIDTH)))
 
 
 @inline
-def _pull(
+def _attraction(
     gm: float, radius: float, d: Vectors, w: Vectors, dt: Lanes
 ) -> tuple[Vectors, Lanes, Lanes]:
     """One term of equation 3, for bodies at d from a mass and moving at w.
@@ -71,7 +71,7 @@ def _pull(
     field = gm / (d2 * sqrt(d2))
     strongest, strike = field, splat(math.nan)
     near = d2 < 100.0 * w2 * dt * dt + 2.0 * radius * radius
-    if some(near):  # a step may leap over the worst, so look along the tangent
+    if some(near):  # a step may skip the strongest gravity, so look along the tangent
         until = -dot(d, w) / (w2 + 1e-300)
         nearest = d + where(until < 0.0, 0.0, where(until > dt, dt, until)) * w
         least = dot(nearest, nearest)
@@ -82,7 +82,7 @@ def _pull(
 
 
 @inline
-def _record(job: Walk, first: int, count: int, n: int, room: Array, cursors: Array) -> float:
+def _record(job: Steps, first: int, count: int, n: int, buffer: Array, cursors: Array) -> float:
     """Write the outputs that fall in step n, by a shortened step. Return the next one's span."""
     soonest, size = math.inf, abs(job.step)
     for lane in range(count):
@@ -95,7 +95,7 @@ def _record(job: Walk, first: int, count: int, n: int, room: Array, cursors: Arr
             if span >= 0.0:
                 dt, column = span - n * size, job.columns[row, cursors[lane]]
                 for axis in range(3):
-                    r, v, a = room[0, axis, lane], room[1, axis, lane], room[2, axis, lane]
+                    r, v, a = buffer[0, axis, lane], buffer[1, axis, lane], buffer[2, axis, lane]
                     a = a if dt > 0.0 else 0.0
                     job.out[first + lane, column, axis] = r + v * dt + 0.5 * a * dt * dt
                     job.out[first + lane, column, 3 + axis] = (v + a * dt) * (job.step / size)
@@ -104,12 +104,12 @@ def _record(job: Walk, first: int, count: int, n: int, room: Array, cursors: Arr
 
 
 @kernel
-def _walk(
+def _propagate(
     tables: Tables | None,
-    job: Walk,
+    job: Steps,
     start: int,
     stop: int,
-    room: Array,
+    buffer: Array,
     cursors: Array,
     scratch: Array,
     halt: Array,
@@ -121,12 +121,12 @@ def _walk(
         for lane in range(WIDTH):
             body, cursors[lane] = first + min(lane, count - 1), 0
             for axis in range(3):
-                room[0, axis, lane] = job.states[body, axis]
-                room[1, axis, lane] = job.states[body, 3 + axis] * sign
-            room[2, 0, lane], room[2, 1, lane] = job.epochs[body, 0], job.epochs[body, 1]
-            room[2, 2, lane] = job.spans[min(body, len(job.spans) - 1), -1]
-        r, v = load(room, 0), load(room, 1)
-        day, part, end = load(room, (2, 0)), load(room, (2, 1)), load(room, (2, 2))
+                buffer[0, axis, lane] = job.states[body, axis]
+                buffer[1, axis, lane] = job.states[body, 3 + axis] * sign
+            buffer[2, 0, lane], buffer[2, 1, lane] = job.epochs[body, 0], job.epochs[body, 1]
+            buffer[2, 2, lane] = job.spans[min(body, len(job.spans) - 1), -1]
+        r, v = load(buffer, 0), load(buffer, 1)
+        day, part, end = load(buffer, (2, 0)), load(buffer, (2, 1)), load(buffer, (2, 2))
         drift, struck, due, n = splat(0.0), splat(-1.0), 0.0, 0
         last = largest(end)
 
@@ -138,29 +138,31 @@ def _walk(
                 d, w = r, v
                 if tables is not None:
                     now = part + sign * where(left < 0.0, 0.0, n * dt / _DAY)
-                    place, motion = state(tables, int(masses[j, INDEX]), day, now, scratch)
+                    position, velocity = state(
+                        tables, int(masses[j, INDEX]), day, now, scratch, True
+                    )
                     if j == 0:
-                        centre_r, centre_v = place, motion
+                        centre_r, centre_v = position, velocity
                     else:
-                        place = (place - centre_r) * (1.0 / KM)
-                        d, w = r - place, v - (motion - centre_v) * (sign / (KM * _DAY))
-                        square = dot(place, place)
-                        a = a - masses[j, GM] / (square * sqrt(square)) * place
-                pull, error, strike = _pull(masses[j, GM], masses[j, RADIUS], d, w, left)
-                a, drift = a + pull, drift + error
+                        position = (position - centre_r) * (1.0 / KM)
+                        d, w = r - position, v - (velocity - centre_v) * (sign / (KM * _DAY))
+                        square = dot(position, position)
+                        a = a - masses[j, GM] / (square * sqrt(square)) * position
+                gravity, error, strike = _attraction(masses[j, GM], masses[j, RADIUS], d, w, left)
+                a, drift = a + gravity, drift + error
                 hit = n * dt + strike < end
                 if some(hit):
                     end, struck = where(hit, n * dt + strike, end), where(hit, j, struck)
                     last = largest(end)
             if due < (n + 1) * dt:
-                store(room, 0, r)
-                store(room, 1, v)
-                store(room, 2, a)
-                due = _record(job, first, count, n, room, cursors)
+                store(buffer, 0, r)
+                store(buffer, 1, v)
+                store(buffer, 2, a)
+                due = _record(job, first, count, n, buffer, cursors)
             r, v = r + v * dt + 0.5 * dt * dt * a, v + a * dt
             n += 1
 
-        store(room, 0, vector(drift, end, struck))
+        store(buffer, 0, vector(drift, end, struck))
         for lane in range(count):
             for column in range(3):
-                job.notes[first + lane, column] = room[0, column, lane]
+                job.outcomes[first + lane, column] = buffer[0, column, lane]

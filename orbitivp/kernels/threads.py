@@ -13,6 +13,11 @@ import numpy as np
 from orbitivp.arrays import Array
 
 
+def thread_count() -> int:
+    """How many threads a call may use."""
+    return numba.config.NUMBA_NUM_THREADS
+
+
 def spread(work: Callable[[int, int], object], size: int, chunk: int) -> None:
     """Call ``work(start, stop)`` on each chunk of ``range(size)``. Chunks must be brief."""
     if size <= chunk:
@@ -44,7 +49,7 @@ def spread_stoppable(work: Callable[[int, int, Array], object], size: int, chunk
             failures.append(error)
             halt[0] = 1
 
-    count = min(numba.config.NUMBA_NUM_THREADS, -(-size // chunk))
+    count = min(thread_count(), -(-size // chunk))
     threads = [threading.Thread(target=serve, daemon=True) for _ in range(count)]
     try:
         for thread in threads:

@@ -1,6 +1,6 @@
 """The events that the N-body kernel logs, in the units of the layers above."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,6 @@ from orbitivp.kernels.model import STALL, STRIKE, Job
 from orbitivp.solar_system.bodies import BODIES, DAY
 from orbitivp.solar_system.ephemeris import AU_DAY
 from orbitivp.solar_system.timescales import Instant, calendar
-
-if TYPE_CHECKING:
-    pass
 
 
 class Events(NamedTuple):

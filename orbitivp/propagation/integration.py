@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 _ICRF = Planes.EARTH_EQUATOR
 _NO_LAW = values_of(NonGrav())
 _INERT = values_of(NonGrav(ALN=0))  # without a force even per unit of A1, A2 or A3
-# A body this close to Pluto or a massive asteroid in both place (km) and velocity (km/s) is it.
-_SAME_PLACE, _SAME_MOTION = 0.005 * AU, 0.08
+# A body this close to Pluto or a massive asteroid in both position (km) and velocity (km/s) is it.
+_SAME_POSITION, _SAME_VELOCITY = 0.005 * AU, 0.08
 
 
 class Run(NamedTuple):
@@ -47,10 +47,10 @@ def integrate(
     within: Mapping[Body, float] | None = None,
     altitude: float | None = None,
 ) -> Run:
-    """Follow each body to the instants that it broadcasts with.
+    """Propagate each body to the instants that it broadcasts with.
 
-    With `terms`, even none, the flight has partials. Approaches to a body are logged when nearer
-    than its entry in `within` (km), and descents through `altitude` (km) if that is given.
+    With `terms`, even none, the trajectory has partials. Approaches to a body are logged when
+    nearer than its entry in `within` (km), and descents through `altitude` (km) if that is given.
     """
     centre, within = major_body(orbit.attractor, "NBody"), within or {}
     attracting = attracting_bodies(method)
@@ -151,9 +151,16 @@ def _selves(
 ) -> Array:
     """For each state about the centre, the index of the small attracting body that it is, or -1."""
     state = state + ephemeris.state(centre, epoch)
+    x, y = state[..., 0].copy(), state[..., 1].copy()  # for a quick first test
     selves = np.full(state.shape[:-1], -1, np.int64)
     for body in attracting:
         if (index := BODIES.index(body)) >= PLUTO and body is not centre:
-            gap = state - ephemeris.state(body, epoch)
-            selves[(norm(gap[..., :3]) < _SAME_PLACE) & (norm(gap[..., 3:]) < _SAME_MOTION)] = index
+            own = ephemeris.state(body, epoch)
+            alike = (abs(x - own[..., 0]) < _SAME_POSITION) & (
+                abs(y - own[..., 1]) < _SAME_POSITION
+            )
+            if alike.any():
+                gap = state - own
+                alike &= norm(gap[..., :3]) < _SAME_POSITION
+                selves[alike & (norm(gap[..., 3:]) < _SAME_VELOCITY)] = index
     return selves.ravel()

@@ -42,6 +42,8 @@ def model_of(
         [(gm_of(b) * (b in attracting), *radii_of(b), within.get(b, 0.0)) for b in bodies]
     ) / [AU**3 / DAY**2, AU, AU, AU]
     poles = erfa.ufunc.s2c(*np.radians([pole_of(body) for body in bodies]).T)
+    surface = max(radii_of(body)[0] for body in attracting) + max(altitude or 0.0, 0.0)
+    farthest_event = max([surface, *within.values()]) if attracting >= set(within) else math.inf
     return ephemeris, Model(
         ephemeris.tables,
         np.hstack([table, poles]),
@@ -49,8 +51,9 @@ def model_of(
         1 if method.relativity == "sun" else len(MAJOR) * bool(method.relativity),
         bool(method.earth_j2),
         bool(method.sun_j2),
-        float(method.tolerance),
+        float(method.tolerance or 0.0),
         -1.0 if altitude is None else float(altitude) / AU,
+        float(farthest_event / AU),
         *map(float, ephemeris.span),
     )
 

@@ -1,4 +1,4 @@
-"""The paper's Method 1 at full strength."""
+"""Numerical integration under all the forces: the paper's Method 1, made accurate."""
 
 import os
 from collections.abc import Sequence
@@ -36,11 +36,26 @@ class NBody(Method):
         The oblateness of the Earth, if it attracts, and of the Sun.
     nongrav : bool
         The orbit's own `~Orbit.nongrav` terms, if it has any.
-    tolerance : float
+    tolerance : float, optional
         The fraction of the acceleration that a step may leave unresolved, from 1e-15 to 1e-4.
-        The error in position is far smaller.
+        By default the steps keep the error in position to some tens of metres in ten years.
+        Give 1e-10 for an error below one metre, which takes a few times longer.
     kernel : str or path, optional
         An SPK file with the Sun, planets, Moon and Pluto, to use in place of DE440.
+
+    Raises
+    ------
+    OrbitError
+        If an argument is not one of the values above.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from orbitivp import NBody, examples
+    >>> print(examples.apophis().propagate(1 * u.yr, NBody()).a.to(u.au).round(3))
+    0.923 AU
+    >>> NBody(planets=["jupiter", "saturn"], relativity=False)
+    NBody(planets=('jupiter', 'saturn'), relativity=False)
     """
 
     asteroids: bool | Sequence[str] | None = None
@@ -50,7 +65,7 @@ class NBody(Method):
     earth_j2: bool = True
     sun_j2: bool = True
     nongrav: bool = True
-    tolerance: float = 1e-10
+    tolerance: float | None = None
     kernel: str | os.PathLike[str] | None = None
 
     # Only a method that asks for the asteroids may read them from the extra, beyond 1550 to 2650.
@@ -69,7 +84,8 @@ class NBody(Method):
         for name in ("earth_j2", "sun_j2", "nongrav"):
             if not _is_flag(getattr(self, name)):
                 raise OrbitError(f"{name} must be True or False; got {getattr(self, name)!r}")
-        if not (isinstance(self.tolerance, Real) and 1e-15 <= self.tolerance <= 1e-4):
+        usable = isinstance(self.tolerance, Real) and 1e-15 <= self.tolerance <= 1e-4
+        if not (usable or self.tolerance is None):
             raise OrbitError(f"tolerance must lie between 1e-15 and 1e-4; got {self.tolerance!r}")
         if not isinstance(self.kernel, str | os.PathLike | None):
             raise OrbitError(f"kernel must be the path of an SPK file; got {self.kernel!r}")

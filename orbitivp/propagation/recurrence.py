@@ -12,7 +12,7 @@ from orbitivp.errors import OrbitError, warn
 from orbitivp.kernels import recurrence
 from orbitivp.kernels.chebyshev import ORIGIN
 from orbitivp.kernels.lanes import WIDTH
-from orbitivp.kernels.recurrence import DRIFT, END, STRUCK, Walk
+from orbitivp.kernels.recurrence import DRIFT, END, STRUCK, Steps
 from orbitivp.orbit.checks import plain
 from orbitivp.orbit.value import OrbitValue, evolve, raw
 from orbitivp.propagation.layout import Layout
@@ -54,7 +54,7 @@ class Recurrence(Method):
         The length of a step, positive for either direction in time.
     perturbers : str or sequence of str
         Further attracting bodies, at JPL's positions: the Sun, the planets, the Moon, Pluto and
-        the 16 most massive asteroids. They pull on the attractor too.
+        the 16 most massive asteroids. They attract the attractor too.
     """
 
     def __init__(self, step: Any = 750 * u.s, perturbers: str | Sequence[str] = ()) -> None:
@@ -104,7 +104,7 @@ class Recurrence(Method):
         return trajectory
 
     def _run(self, orbit: OrbitValue, target: Target) -> tuple[Trajectory, Array]:
-        """The flight, and for each body its error as a multiple of what passes without warning."""
+        """The trajectory, and each body's error as a multiple of what passes without a warning."""
         others = [b for b in self._perturbers if b.name.lower() != name_of(orbit.attractor).lower()]
         masses, tables = _masses(orbit.attractor, others), None
         losses: dict[int, str] = {}
@@ -126,15 +126,15 @@ class Recurrence(Method):
             if not out.size or not np.any(spans >= 0 if sign > 0 else spans > 0):
                 continue
             columns = np.argsort(spans, axis=-1)
-            notes = np.empty((layout.bodies, 3))
+            outcomes = np.empty((layout.bodies, 3))
             rows = states, epochs.reshape(-1, 2), np.take_along_axis(spans, columns, -1), columns
-            recurrence.walk(tables, Walk(sign * self._seconds, masses, *rows, out, notes))
-            excess = np.fmax(excess, _excess(raw(orbit).gm, states, notes))
-            for body in np.flatnonzero(notes[:, STRUCK] >= 0).tolist():
-                out[body, spans[min(body, len(spans) - 1)] > notes[body, END]] = np.nan
-                name = name_of([orbit.attractor, *others][int(notes[body, STRUCK])])
+            recurrence.propagate(tables, Steps(sign * self._seconds, masses, *rows, out, outcomes))
+            excess = np.fmax(excess, _excess(raw(orbit).gm, states, outcomes))
+            for body in np.flatnonzero(outcomes[:, STRUCK] >= 0).tolist():
+                out[body, spans[min(body, len(spans) - 1)] > outcomes[body, END]] = np.nan
+                name = name_of([orbit.attractor, *others][int(outcomes[body, STRUCK])])
                 name = f"the {name}" if name in ("Sun", "Earth", "Moon") else name
-                day = ORIGIN + epochs.reshape(-1, 2)[body].sum() + sign * notes[body, END] / DAY
+                day = ORIGIN + epochs.reshape(-1, 2)[body].sum() + sign * outcomes[body, END] / DAY
                 losses[body] = f"hits {name} on {calendar(day)} TDB"
 
         failed = ~np.isfinite(out).all(axis=-1)
@@ -157,7 +157,7 @@ class Recurrence(Method):
 
 
 def _masses(attractor: Any, others: list[Body]) -> Array:
-    """`Walk.masses`."""
+    """`Steps.masses`."""
     centre = BODIES.index(major_body(attractor, "Recurrence with perturbers")) if others else 0
     rows = [(BODIES.index(body), gm_of(body), radii_of(body)[0]) for body in others]
     return np.array([(centre, gm_of(attractor), radius_of(attractor)), *rows])
@@ -166,7 +166,7 @@ def _masses(attractor: Any, others: list[Body]) -> Array:
 def _confined(
     orbit: OrbitValue, target: Target, ephemeris: Ephemeris
 ) -> tuple[OrbitValue, Target, dict[int, str]]:
-    """The same flight, in which a body whose epoch is out of reach is lost and stays put."""
+    """The same task, in which a body whose epoch is out of reach is lost and stays put."""
     epoch, covered = ephemeris.confined(raw(orbit).instant)
     lost = dict.fromkeys(np.flatnonzero(orbit.valid & ~covered).tolist(), ephemeris.excuse)
     if not covered.all():
@@ -177,8 +177,8 @@ def _confined(
     return orbit, target, lost
 
 
-def _excess(gm: float, states: Array, notes: Array) -> Array:
+def _excess(gm: float, states: Array, outcomes: Array) -> Array:
     """A steady drift in energy changes the period, and so makes the body lag."""
     beta = np.maximum(2 * gm / norm(states[:, :3]) - dot(states[:, 3:], states[:, 3:]), 0)
-    swept = beta**1.5 / gm * np.maximum(notes[:, END], 0)
-    return notes[:, DRIFT] * np.maximum(1 / _MOST_DRIFT, 0.75 * swept / _MOST_LAG)
+    swept = beta**1.5 / gm * np.maximum(outcomes[:, END], 0)
+    return outcomes[:, DRIFT] * np.maximum(1 / _MOST_DRIFT, 0.75 * swept / _MOST_LAG)
