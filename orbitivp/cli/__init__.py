@@ -22,6 +22,7 @@ COMMANDS = {
     "ephem": "where a body appears in an observer's sky",
     "tonight": "which bodies are observable from a site on a night",
     "field": "which bodies of a catalogue are in a field",
+    "identify": "whether detections are of known bodies",
     "approaches": "close approaches to the planets",
     "impacts": "when and where a body strikes",
     "observed": "an orbit from observed positions with distances",
