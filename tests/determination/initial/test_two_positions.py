@@ -62,7 +62,8 @@ def test_transfers_near_half_and_whole_turns_arrive(degrees):
 
 @pytest.mark.parametrize("speed", [-20, 0, 1e-3, 5, 100])
 def test_radial_motion(speed):
-    orbit = Orbit.from_vectors(Sun, [0, 0.6, 0.8] * u.au, speed * np.array([0, 0.6, 0.8]) * KM_S)
+    direction = np.array([0, 0.6, 0.8])
+    orbit = Orbit.from_vectors(Sun, direction * u.au, speed * direction * KM_S, START.tdb)
     assert np.linalg.norm(through(orbit, 20 * u.d).v - orbit.v) < 1e-11 * KM_S
 
 
