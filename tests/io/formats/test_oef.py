@@ -158,6 +158,18 @@ def test_a_catalogue_with_one_line_for_each():
         assert read(header + rows.replace(" 230", " 2x0")).shape == (1,)
 
 
+def test_a_catalogue_of_cometary_elements_with_one_epoch():
+    header = HEADER.replace("'ML'", "'1L'\nelem = 'COM'\nepoch = MJD 62502.0 TDT")
+    row = "'900P-B' 1.25 0.6 30 20 10 62564.5\n"
+    assert_same(read(header + row), read(COMETS)[:1].replace(magnitudes=None))
+    for text, message in [
+        (header + row + header.replace("COM", "KEP") + row, "headers that differ in elem"),
+        (header.replace("COM", "ATT") + row, "needs a line elem"),
+    ]:
+        with pytest.raises(OrbitError, match=message):
+            read(text)
+
+
 def test_force_models_and_the_normal_matrix():
     variances = np.diag([1e-12, 1e-12, 1e-8, 1e-8, 1e-8, 1e-8, 0.01, 4])
     pressed = f"{BODY} LSP 1 2 8 1 2\n NGR 0.3 -2.0\n{matrix_lines('COV', variances)}"
