@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 2**16  # in a chunk
 _FEWEST_BODIES = 2000  # in a chunk that stays on this machine
-_CHUNKS = 32  # where those limits allow
+_CHUNKS = 32  # the number to aim for, within those limits
 _BYTES_A_ROW = 4000  # to gather it, and to turn it into text
 
 
@@ -89,8 +89,8 @@ def _each(
 
     some = False
     with closing(tables(orbits, rows, range(0, orbits.size, size), size, args.scheduler)) as found:
-        for start, table, told in found:
-            notices += told
+        for start, table, own in found:
+            notices += own
             if len(table) or (not some and start + size >= orbits.size):
                 some = True
                 yield table

@@ -1,4 +1,4 @@
-"""Works through the chunks of a run, here or on a dask cluster, and shows how far it is."""
+"""Works through the chunks of a run, here or on a dask cluster, and shows the progress."""
 
 import logging
 import sys
@@ -14,7 +14,7 @@ from orbitivp.errors import Notice, OrbitError
 from orbitivp.facade import Orbit
 from orbitivp.propagation.executors import results
 
-_PATIENCE = 10  # seconds to wait for a scheduler
+_CONNECT_TIMEOUT = 10  # seconds to wait for a scheduler
 
 
 def tables(
@@ -51,7 +51,7 @@ def cluster(address: str | None) -> Iterator[tuple[Any, int]]:
         raise OrbitError("--scheduler needs dask, from orbitivp's extra 'cluster'") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs whole tracebacks
     try:
-        client = Client(address, timeout=_PATIENCE, set_as_default=False)
+        client = Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
         raise OrbitError(f"no dask scheduler answers at {address}: {error}") from None
     with client:

@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 from orbitivp.errors import Notice, OrbitError, held_warnings
 
 Result = TypeVar("Result")
-_FEWEST_PIECES, _MOST_BODIES, _MOST_STATES = 32, 2**13, 2**18
+_FEWEST_PIECES = 32  # so that workers that differ in speed finish at about the same time
+_MOST_BODIES = 2**13  # in a piece, so that little is lost with a worker that dies
+_MOST_STATES = 2**18  # in a piece, which makes a result of 13 MB
 
 
 def pieces(bodies: int, states_each: int) -> list[slice]:
@@ -31,9 +33,9 @@ def checked(executor: Any) -> Any:
 def results(
     executor: Any, tasks: Iterable[Callable[[], Result]], ahead: int = 1024
 ) -> Generator[tuple[Result, list[Notice]], None, None]:
-    """Each task's result with its warnings, in order.
+    """Each task's result with its warnings, in order. The caller must issue those.
 
-    At most `ahead` tasks are out at once, and those still out are cancelled if the caller stops
+    At most `ahead` tasks are pending at once, and they are cancelled if the caller stops
     early. Without an executor they run here, one by one.
     """
     if executor is None:

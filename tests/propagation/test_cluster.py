@@ -12,9 +12,10 @@ import pytest
 from astropy.table import QTable
 from distributed import Client, LocalCluster, SchedulerPlugin
 
-from orbitivp import Kepler, NBody
+from orbitivp import Kepler, NBody, Orbit, OrbitWarning, Sun
 from orbitivp.cli import main, workers
-from tests.samples import swarm
+from tests.samples import KM_S, swarm
+from tests.sky.fields.making import CLUMP, START, header, image
 
 pytestmark = pytest.mark.compiled
 
@@ -64,6 +65,26 @@ def test_the_result_is_the_local_one(cluster, method):
     assert np.array_equal(there.r, orbits.propagate(spans, method).r)
 
 
+def test_images_are_searched_there_and_the_warnings_come_back(cluster, tmp_path, capsys):
+    lost = Orbit.from_vectors(
+        Sun, [0.01, 0, 0] * u.au, [-500, 0, 0] * KM_S, START - 1 * u.d, CLUMP.plane
+    )
+    orbits = np.concatenate([CLUMP[10:14, 8], lost.reshape(1)])
+    orbits.write(tmp_path / "orbits.ecsv")
+    image(header()).writeto(tmp_path / "a.fits")
+    here = orbits[:4].in_fields(tmp_path / "a.fits")
+    with pytest.warns(OrbitWarning, match=r"body \[4\] hits the Sun"):
+        there = orbits.in_fields(tmp_path / "a.fits", executor=cluster[1])
+    command = ["field", str(tmp_path / "orbits.ecsv"), "--exposures", str(tmp_path / "a.fits")]
+    command += ["--scheduler", cluster[0].scheduler_address, "-o", str(tmp_path / "out.parquet")]
+    assert main(command) == 0
+    assert "hits the Sun" in capsys.readouterr().err
+    for table in (there, QTable.read(tmp_path / "out.parquet")):
+        assert table["index"].tolist() == [0, 1, 2, 3]
+        assert u.allclose(table["x"], here["x"], 0, 1e-6 * u.pix)
+    assert np.array_equal(there["x"], here["x"])
+
+
 def test_also_when_a_worker_is_killed(cluster):
     orbits, killer = swarm(300), kill_one_midway(*cluster)
     there = orbits.propagate(10 * u.yr, NBody(), executor=cluster[1])
@@ -84,7 +105,7 @@ def test_the_command_line_too(cluster, tmp_path, monkeypatch, capsys):
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch, capsys):
-    monkeypatch.setattr(workers, "_PATIENCE", 0.2)
+    monkeypatch.setattr(workers, "_CONNECT_TIMEOUT", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{deaf.getsockname()[1]}"

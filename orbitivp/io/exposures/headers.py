@@ -153,7 +153,7 @@ def _moment(header: Any, keyword: str, scale: str) -> Moment | None:
 
 def _role(comment: str) -> str | None:
     """The moment of the exposure that a keyword's comment names."""
-    marks = {"start": r"start|begin|open", "middle": r"\bmid|cent(?:er|re)\b", "end": r"\bend\b"}
+    marks = {"start": r"start|begin|open", "middle": r"\bmid|\bcent(?:er|re)\b", "end": r"\bend\b"}
     return next((role for role, mark in marks.items() if re.search(mark, comment, re.I)), None)
 
 

@@ -39,6 +39,7 @@ def test_tables_in_memory():
     centres = SkyCoord(TABLE["ra"], TABLE["dec"]).galactic
     for table in (TABLE, Table(TABLE), plain, Table(plain).as_array(), Table(plain).to_pandas()):
         check(table)
+    assert read_exposures(TABLE[1], False).time == TIME[1]
     found = read_exposures({"time": TIME, "pointing": centres, "radius": 1 * u.deg}, False)
     assert np.allclose(np.degrees(found.dec), [-0.5, 20])
 
@@ -52,6 +53,7 @@ def test_tables_in_memory():
         "04.03.2021;06:00;10,5;-0,5;1\n05.03.2021;12:00;0;20;1",
         "# log\nobsjd exptime ra dec radius_arcsec\n"
         "2459277.749 172.8 157.5 -.5 1800\n2459279 0 0 20 1800",
+        "mjd,ra,dec,radius\nd,deg,deg,arcmin\n59277.25,157.5,-0.5,30\n59278.5,0,20,30",
         "t_min,t_max,s_ra,s_dec,s_fov\n59277.2,59277.3,157.5,-0.5,1\n59278.5,59278.5,0,20,1",
         "observationStartMJD,visitExposureTime,fieldRA,fieldDec,radius/deg\n"
         "59277.249,172.8,157.5,-0.5,0.5\n59278.5,0,0,20,0.5",

@@ -20,7 +20,8 @@ ARROW = np.array([(0, 21), (-19, -17), (1, -3), (18, -15)])
 
 
 def around(offsets, centre=MIDDLE):
-    return centre.spherical_offsets_by(*np.transpose(offsets) * u.arcmin)
+    east, north = np.transpose(offsets) * u.arcmin
+    return centre.directional_offset_by(np.arctan2(east, north), np.hypot(east, north))
 
 
 def gnomonic(points):
