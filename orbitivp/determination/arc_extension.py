@@ -13,12 +13,15 @@ from orbitivp.determination.least_squares.correction import (
     correct,
     variance_factor,
 )
+from orbitivp.determination.least_squares.outliers import is_linear
 from orbitivp.determination.least_squares.problem import Problem
 from orbitivp.determination.observations.optical import Astrometry
 
 # The lengths of the arcs to start on, in days, in the order in which they are tried.
 _ARC_LENGTHS = (40.0, 8.0, 40.0, 200.0, 1.0, 0.1, 40.0, 1500.0, 8.0, 0.25, 0.1, np.inf)
 _MOST_ROWS = 120  # of the old observations and of the new, at each extension
+_MOST_MISSED = 0.4  # the share of the new rows that may stay unfitted without a new search
+_LONG_ARC = 1000.0  # days
 _MANY_ROWS = 30  # any orbit can be drawn through three, which is a tenth of these
 # How many alternative solutions are kept, and how far their cost may lie above the best one's.
 _MOST_ALTERNATIVES, _ALTERNATIVE_MARGIN = 4, 100.0
@@ -80,16 +83,18 @@ def extend_arc(problem: Problem, rows: Array, points: Array) -> Trials | None:
 
         part, nearest = problem.on(both), fresh[np.argsort(gap[fresh], kind="stable")]
         wider = correct(part, trials.points, loss_scale)
-        missed = wider.squares[wider.cost.argmin(), np.isin(both, fresh)] > loss_scale
-        if missed.mean() > 0.4 or is_ambiguous(problem, trials, nearest[:1]):
+        best = wider.only([wider.cost.argmin()])
+        lost = np.mean(best.squares[0, np.isin(both, fresh)] > loss_scale) > _MOST_MISSED
+        if lost and last - first > _LONG_ARC:
+            # A small miss after a long arc is the force model's fault, and no other start mends it.
+            lost = not is_linear(part, part.residuals(best.points, partials=False)).all()
+        if lost or is_ambiguous(problem, trials, nearest[:1]):
             # The last extension may have been wrong, so start from the orbit before it too.
             aimed = links(problem, [trials, parents], rows, nearest)
             starts = np.vstack([parents.points[:1], *aimed])
             wider = wider.joined(correct(part, starts, loss_scale))
-        parents, trials = (
-            trials,
-            wider.distinct(_MOST_ALTERNATIVES, _ALTERNATIVE_MARGIN * loss_scale / CAUCHY_SCALE),
-        )
+        margin = _ALTERNATIVE_MARGIN * loss_scale / CAUCHY_SCALE
+        parents, trials = trials, wider.distinct(_MOST_ALTERNATIVES, margin)
         rows = np.union1d(rows, new)
     return None
 

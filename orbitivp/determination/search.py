@@ -18,7 +18,7 @@ from orbitivp.determination.least_squares.correction import (
     variance_factor,
 )
 from orbitivp.determination.least_squares.dynamics import Dynamics
-from orbitivp.determination.least_squares.problem import Problem
+from orbitivp.determination.least_squares.problem import CONIC_DAYS, Problem
 from orbitivp.determination.observations.optical import Astrometry
 from orbitivp.determination.observations.radar import Radar
 from orbitivp.errors import OrbitError
@@ -53,6 +53,13 @@ class Candidate(NamedTuple):
             np.bincount(night, self.trials.squares[0] < CAUCHY_SCALE) / np.bincount(night)
         ).mean()
 
+    @property
+    def is_linked(self) -> bool:
+        """Whether the best orbit passes near nearly all of a long arc, though it may not fit it."""
+        found = self.problem.residuals(self.trials.points[:1], partials=False)
+        near = outliers.is_linear(self.problem, found)
+        return bool(self.problem.optical.days[-1] > CONIC_DAYS and near.mean() > _ENOUGH)
+
 
 def search(
     optical: Astrometry,
@@ -83,6 +90,8 @@ def search(
             if other is not None and other.cost < candidate.cost - _FALLBACK_GAIN:
                 again = again or any(abs(other.cost - earlier.cost) < 1 for earlier in better)
                 better.append(candidate := other)
+                if other.is_linked:  # outgassing that changes can explain the rest
+                    break
         if candidate.nights_fitted > (_ENOUGH_TWICE if again else _ENOUGH):
             break
     if not found:

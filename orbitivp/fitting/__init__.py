@@ -59,7 +59,7 @@ class Fit(FollowUp):
     determined : bool
         If False, the orbit is only one of many that fit, and its covariance spans them all.
     model : str
-        The force model, such as "gravity alone" or "gravity and A2 (inverse-square law)".
+        The force model, such as "gravity alone" or "gravity and A1, A2 (inverse-square law)".
     reason : str
         Why that model was chosen, and what else the errors allow for.
     solved_terms : tuple of str

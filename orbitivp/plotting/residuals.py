@@ -43,7 +43,7 @@ def plot_residuals(residuals: QTable, ax: "Axes | None", title: str) -> "Axes":
         )
     if not used.all():
         left_out = misses[:, ~used].clip(-edge, edge).ravel()
-        label = "not used" + " (at the edge if beyond)" * bool(np.any(abs(left_out) == edge))
+        label = "not used (at the edge if beyond)" if np.any(abs(left_out) == edge) else "not used"
         ax.plot(np.tile(x[~used], 2), left_out, "x", color=style.GREY, label=label)
     ax.axhline(0, color=style.INK, linewidth=0.6)
     ax.set_ylim(-1.05 * edge, 1.05 * edge)

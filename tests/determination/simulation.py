@@ -2,10 +2,10 @@
 
 import astropy.units as u
 import numpy as np
-from astropy.table import QTable
+from astropy.table import QTable, vstack
 from astropy.time import Time
 
-from orbitivp import NBody, Orbit, Planes, Sun
+from orbitivp import NBody, NonGrav, Orbit, Planes, Sun
 
 KINDS = ("near-Earth", "belt", "distant", "cometary")
 STATIONS = ("568", "G96", "W84", "J04", "Q63")
@@ -37,7 +37,7 @@ def drawn_orbit(rng, kind, opposition=False):
 
 
 def observed(rng, orbit, nights, each=3, noise=0.3, stated=True, stations=STATIONS, **how):
-    """A table of `each` places, 20 minutes apart, on these days from the orbit's epoch."""
+    """A table of `each` positions, 20 minutes apart, on these days from the orbit's epoch."""
     days = np.add.outer(np.array(nights, float), np.arange(each) / 72).ravel()
     times = (orbit.epoch + days * u.d).utc
     codes = np.repeat(rng.choice(stations, len(nights)), each)
@@ -69,3 +69,56 @@ def chi2_of_truth(found, truth):
     sigma = np.sqrt(np.diag(found.covariance)[:6])
     correlation = found.covariance[:6, :6] / np.outer(sigma, sigma)
     return float(gap / sigma @ np.linalg.solve(correlation, gap / sigma))
+
+
+def changing_comet(rng, orbit, nights, stations=STATIONS, noise=0.4, change=0.15, offset=600.0):
+    """Astrometry of a comet whose terms jump at each aphelion, and whose light lies tailward.
+
+    The nights are days from the orbit's epoch, which is at perihelion. The offset is in km at 1 au.
+    This is not the fit's own model of either effect. Returns the table and the true sky positions.
+    """
+    period = orbit.period.to_value(u.d) if orbit.ecc < 0.99 else np.inf
+    nights = np.sort(nights)
+    returns = np.round(nights / period).astype(int)
+    parts, truths = [], []
+    for number in range(returns.max() + 1):
+        if number:
+            aphelion = orbit.epoch + period * (0.5 if number == 1 else 1) * u.d
+            law, factors = orbit.nongrav, 1 + change * rng.standard_normal(3)
+            terms = factors * u.Quantity([law.A1, law.A2, law.A3])
+            law = NonGrav(*terms, law.DT, law.ALN, law.NK, law.NM, law.NN, law.R0)
+            orbit = orbit.propagate(aphelion, NBody()).replace(nongrav=law)
+        if len(
+            days := nights[returns == number] - max(number - 0.5, 0) * (period if number else 0)
+        ):
+            table = observed(rng, orbit, days, 2, noise, stations=stations)
+            there = orbit.propagate(table["time"], NBody())
+            r = np.linalg.norm(there.r, axis=-1, keepdims=True)
+            shift = there.r / r * offset * u.km * (u.au / r).to(u.one)
+            light = Orbit.from_vectors(Sun, there.r + shift, there.v, there.epoch, there.plane)
+            true, lit = (x.ephemeris(table["time"], table["station"]) for x in (there, light))
+            for name in ("ra", "dec"):
+                table[name] += lit[name] - true[name]
+            parts.append(table)
+            truths.append(true["time", "ra", "dec", "elongation"])
+    table, truth = vstack(parts), vstack(truths)
+    visible = truth["elongation"] > 30 * u.deg
+    truth["station"], truth["dec_error"] = table["station"], 0 * u.arcsec
+    return table[visible], truth[visible]
+
+
+def drawn_comet(rng, periodic):
+    """A comet at perihelion, with terms from about the range that JPL finds."""
+    q = rng.uniform(0.5, 2.4) if periodic else 10 ** rng.uniform(-0.7, 0.7)
+    ecc = 1 - q / rng.uniform(2.6, 3.4) if periodic else rng.uniform(0.995, 1.001)
+    angles = [rng.uniform(0, 30 if periodic else 180), *rng.uniform(0, 360, 2)] * u.deg
+    epoch = Time(2447000.5 + rng.integers(1000), format="jd", scale="tdb")
+    size = 10 ** (rng.normal(-8.5, 0.6) if periodic else rng.normal(-7.6, 0.5))
+    terms = size * np.array([1, *rng.normal(0, 0.25, 2)]) * u.au / u.d**2
+    law = {"DT": rng.normal(0, 25) * u.d}
+    if q > 3 or rng.random() < 0.2:
+        law |= {"ALN": 1, "NK": 0, "NM": 2, "R0": 1 * u.au}
+    orbit = Orbit.from_cometary(
+        Sun, q * u.au, ecc * u.one, *angles, epoch, plane=Planes.EARTH_ECLIPTIC
+    )
+    return orbit.replace(nongrav=NonGrav(*terms, **law))

@@ -89,6 +89,8 @@ def test_the_law_goes_by_the_name(table, name, law, power):
     [
         ({"nongrav": ("A4",)}, "nongrav names terms"),
         ({"nongrav": True}, "nongrav names terms"),
+        ({"nongrav": ("auto", "A1")}, "nongrav names terms"),
+        ({"radar": "a.dat"}, "radar must be an astropy table"),
         ({"nongrav": "DT"}, "DT delays"),
         ({"nongrav": "A1", "law": "ice"}, "law must be"),
         ({"law": "comet", "nongrav": ()}, "no effect"),

@@ -5,9 +5,10 @@ import json
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import vstack
 from astropy.time import Time
 
-from orbitivp import NBody, Orbit, OrbitWarning, Sun, fit, read_observations
+from orbitivp import NBody, Orbit, OrbitWarning, Sun, fit, read_observations, read_radar
 from orbitivp.errors import held_warnings
 from orbitivp.solar_system.ephemeris import AU_DAY, load_ephemeris
 from orbitivp.solar_system.timescales import to_instant
@@ -58,12 +59,13 @@ def test_jpl_lies_inside_the_ellipsoid(shared, astrometry, file, name, reference
     assert chi2_of_truth(found.orbit.propagate(truth.epoch, NBody()), truth) < CHI2_999
 
 
-@pytest.mark.parametrize("file", ["3666_holman.obs80", "99942_2004_2020.obs80"])
+@pytest.mark.parametrize("file", ["3666_holman.obs80", "99942_2020_2021.obs80", "433_eros.psv"])
 def test_long_arcs(astrometry, file):
     found = fit(astrometry(file))
     assert found.determined
     assert found.rms < 0.5 * u.arcsec
     assert found.residuals["used"].mean() > 0.99
+    assert (found.model, found.orbit.covariance.shape) == ("gravity alone", (6, 6))
 
 
 def test_apophis_in_2029(astrometry):
@@ -71,6 +73,56 @@ def test_apophis_in_2029(astrometry):
     (approach,) = orbit.close_approaches(*Time(["2029-01-01", "2029-06-01"], scale="tdb"), "earth")
     assert abs(approach["distance"] - 38011 * u.km) < 3 * approach["distance_error"] < 600 * u.km
     assert abs(orbit.nongrav.A2 + 2.90e-14 * u.au / u.d**2) < orbit.sigma["A2"]  # JPL's value
+
+
+@pytest.fixture
+def apophis(shared, astrometry):
+    optical = vstack([astrometry(f"99942_{years}.obs80") for years in ("2004_2020", "2020_2021")])
+    files = sorted((shared / "data" / "radar").glob("*.dat"))
+    return optical, vstack([read_radar(file) for file in files])
+
+
+def test_apophis_with_radar(shared, apophis):
+    optical, radar = apophis
+    found = fit(optical, radar=radar)
+    assert found.solved_terms == ("A1", "A2")
+    assert "Yarkovsky" in found.reason
+    assert "50 of 50 measurements" in repr(found)
+    assert u.isclose(found.orbit.nongrav.A2, -2.902e-14 * u.au / u.d**2, rtol=0.03)
+    year = Time(["2029-01-01", "2029-06-01"], scale="tdb")
+    (approach,) = found.orbit.close_approaches(*year, "earth")
+    assert abs(approach["distance"] - 38011 * u.km) < 3 * approach["distance_error"] < 10 * u.km
+    assert chi2_of_truth(found.orbit, Orbit.read(shared / "data/sbdb/99942.json")) < CHI2_999
+    echoes = found.radar_residuals
+    assert np.nanmax(abs(echoes["delay_residual"] / echoes["delay_error"])) < 2
+
+
+def test_a_wrong_delay_is_rejected_and_told(apophis):
+    optical, radar = apophis
+    row = np.flatnonzero(np.isfinite(radar["delay"]))[5]
+    radar["delay"][row] += 1 * u.ms
+    with pytest.warns(OrbitWarning, match="rejects 1 of 50 radar"):
+        found = fit(optical[::10], radar=radar)
+    assert not found.radar_residuals["used"][row]
+    assert u.isclose(found.radar_residuals["delay_residual"][row], 1 * u.ms, rtol=0.01)
+
+
+def test_radar_determines_an_orbit_that_one_night_does_not(shared, apophis):
+    optical, radar = apophis
+    optical = optical[abs(optical["time"] - Time("2013-01-09 06:00")) < 0.3 * u.d]
+    optical = optical[optical["station"] == optical["station"][0]]
+    radar = radar[abs(radar["time"] - Time("2013-01-09")) < 1 * u.d]
+    with pytest.warns(OrbitWarning, match="not determined"):
+        fit(optical)
+    found = fit(optical, radar=radar)
+    assert found.determined
+    assert chi2_of_truth(found.orbit, Orbit.read(shared / "data/sbdb/99942.json")) < CHI2_999
+
+
+def test_radiation_pressure_on_2009_bd(astrometry):
+    found = fit(astrometry("2009BD.rwo"))
+    assert "radiation pressure" in found.reason
+    assert 4 * found.orbit.sigma["A1"] < found.orbit.nongrav.A1  # away from the Sun
 
 
 def test_the_acceleration_of_oumuamua(astrometry):

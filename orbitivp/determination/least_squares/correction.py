@@ -12,6 +12,9 @@ from orbitivp.determination.least_squares.problem import Problem
 CAUCHY_SCALE = 12.0
 #: A scale that no observation reaches, so that the loss is that of plain least squares.
 QUADRATIC = 1e30
+# An orbit that fits badly needs no polish: its tolerance grows by this much for each unit of cost
+# beyond what a sound fit could have.
+_MISFIT_SHARE = 0.1
 _LONGEST_STEP = 0.5  # the longest step, in units of `Problem.scales`
 
 
@@ -70,8 +73,10 @@ def correct(
     here = _Linearisation(*(part.copy() for part in best))
     radius, uphill = np.full(len(points), _LONGEST_STEP), np.zeros(len(points), bool)
     last_step = radius.copy()
+    sound_cost = CAUCHY_SCALE * problem.share.sum() / 2
     for _ in range(rounds):
-        rows = np.flatnonzero((best.expected_gain > enough) & (radius > 1e-13))
+        worthwhile = enough * np.maximum(_MISFIT_SHARE * (best.cost - sound_cost), 1)
+        rows = np.flatnonzero((best.expected_gain > worthwhile) & (radius > 1e-13))
         if not len(rows):
             break
         step = np.clip(here.step[rows], -radius[rows, None], radius[rows, None])

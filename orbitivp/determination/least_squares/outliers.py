@@ -17,7 +17,8 @@ from orbitivp.determination.observations.optical_model import Residuals
 REJECT, RECOVER = 12.0, 10.0
 #: With no more observations than this, there is no telling which one is wrong.
 FEWEST = 4
-_LINEAR = 0.01  # radians; no residual beyond this is recovered
+#: In radians; no residual beyond this is recovered.
+LINEAR = 0.01
 _MOST_ROUNDS = 50
 _MANY = 50  # with no more rows than this, they are rejected one at a time
 # A chi-square for twice the stated error. Three sound rows show that by chance once in 90 times.
@@ -60,10 +61,10 @@ def screened(problem: Problem, point: Array, found: Residuals, used: Array) -> A
     return screened_linear(problem, equations, priors, is_linear(problem, found), used)
 
 
-def is_linear(problem: Problem, found: Residuals) -> Array:
+def is_linear(problem: Problem, found: Residuals, limit: float = LINEAR) -> Array:
     """Which residuals of the first orbit are so small that linear theory holds for them."""
     size = np.hypot(*found.residuals[0].T)
-    return np.where(np.arange(len(size)) < len(problem.optical), size < _LINEAR, np.isfinite(size))
+    return np.where(np.arange(len(size)) < len(problem.optical), size < limit, np.isfinite(size))
 
 
 def screened_linear(

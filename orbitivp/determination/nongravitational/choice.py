@@ -10,7 +10,7 @@ from orbitivp.determination import quality
 from orbitivp.determination.least_squares.correction import CAUCHY_SCALE, correct
 from orbitivp.determination.least_squares.dynamics import Dynamics
 from orbitivp.determination.nongravitational import population
-from orbitivp.determination.nongravitational.asteroid import needed_terms
+from orbitivp.determination.nongravitational.asteroid import Need, needed_terms
 from orbitivp.determination.nongravitational.comet import CometFit, fit_comet
 from orbitivp.determination.nongravitational.population import RATIOS, STRENGTHS, TERMS, law_name
 from orbitivp.determination.nongravitational.posterior import QUANTILE
@@ -24,6 +24,7 @@ from orbitivp.solar_system.planes import Planes, turn
 _STRONG_OUTGASSING = 3e-7  # au/d2; the prior while the arc is being linked
 # The largest relative error of distance or velocity, with all allowances, in a determined orbit.
 _LARGEST_COMET_ERROR = 0.15
+_PRESSURE_RATIO = 30.0  # the sigma of the prior on A1 / A2. JPL finds 17 for Apophis.
 _ECLIPTIC_POLE = turn(np.array([0.0, 0, 1, 0, 0, 0]), Planes.EARTH_ECLIPTIC, Planes.EARTH_EQUATOR)[
     :3
 ]
@@ -87,13 +88,21 @@ def with_chosen_terms(
     if need.terms in ((), TERMS):
         reason = "The observations show no clear sign of any other force."
         return Choice(gravity(), (), _described(given, ()), reason)
-    problem = replace(start.problem, dynamics=Dynamics(dynamics.method, law, need.terms))
-    trials = correct(problem, problem.coordinates.points(need.parameters[None]), CAUCHY_SCALE)
-    cause = "the Yarkovsky effect" if need.terms == ("A2",) else "radiation pressure"
+    return _asteroid_choice(start, need, law)
+
+
+def _asteroid_choice(start: Solution, need: Need, law: Array) -> Choice:
+    """Solve for A1 and A2. Radiation pressure comes with the Yarkovsky effect, seen or not."""
+    dynamics = Dynamics(start.problem.dynamics.method, law, ("A1", "A2"))
+    parameters, cause = need.parameters, "radiation pressure"
+    if need.terms == ("A2",):
+        dynamics = replace(dynamics, term_scale=_PRESSURE_RATIO * abs(parameters[6]))
+        parameters, cause = np.insert(parameters, 6, 0.0), "the Yarkovsky effect"
+    problem = replace(start.problem, dynamics=dynamics)
+    trials = correct(problem, problem.coordinates.points(parameters[None]), CAUCHY_SCALE)
     reason = f"Gravity alone fails: allowing for {cause} lowers chi-square by {need.gain:,.0f}."
-    return Choice(
-        solve(Candidate(problem, trials)), need.terms, _described(law, need.terms), reason
-    )
+    model = _described(law, dynamics.terms)
+    return Choice(solve(Candidate(problem, trials)), dynamics.terms, model, reason)
 
 
 def _comet_choice(found: CometFit, given: Array | None, why: str) -> Choice:
@@ -119,7 +128,7 @@ def _comet_choice(found: CometFit, given: Array | None, why: str) -> Choice:
 def _undetermined_comet(start: Solution, given: Array | None) -> Choice:
     """The same solution, with the population's terms beside its covariance."""
     laws = population.hypotheses(start.parameters, given)
-    law, log_prior = max(laws, key=lambda one: np.exp(one.log_prior).sum())
+    law, log_prior, _ = max(laws, key=lambda one: np.exp(one.log_prior).sum() * one.preference)
     levels = np.cumsum(np.exp(log_prior))
     strength = np.interp(QUANTILE * levels[-1], levels, STRENGTHS)
     covariance = np.diag(np.append(np.zeros(6), strength * RATIOS) ** 2)

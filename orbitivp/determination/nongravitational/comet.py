@@ -59,10 +59,10 @@ def fit_comet(start: Solution, given: Array | None) -> CometFit:
         parameters = _moved(problem, parameters, step[:6], best.law[:3] + step[6:])
         expected = model.residuals - _observed(model, drift)
         found = problem.whitened(problem.residuals_from(parameters[None], partials=False))[1][0]
-        if same_law and abs(found - expected)[used].max() < _LINEAR:
+        if same_law and abs(found * model.weights[:, None] - expected)[used].max() < _LINEAR:
             break
-        if count:  # two laws that are equally likely must not take turns
-            laws = [one for one in laws if one.law is best.law] if not same_law else laws
+        if count and not same_law:  # two laws that are equally likely must not take turns
+            laws = [one for one in laws if one.law is best.law]
 
     covariance = _covariance(model, posterior, drift)
     if problem.optical.days[-1] < CONIC_DAYS:
@@ -83,17 +83,18 @@ def _observed(model: LinearModel, drift: Array) -> Array:
     return (model.by_state @ model.path.at(model.days, drift)[..., None])[..., 0]
 
 
-def _sample_times(model: LinearModel, used: Array) -> tuple[Array, Array]:
-    """Indices into the path's grid: some before and within the arc, and some after it."""
-    days, end = model.path.days, len(model.path.days) - 1
-    observed = np.sort(np.searchsorted(days, model.days[used]).clip(0, end))
+def _sample_times(model: LinearModel, used: Array) -> Array:
+    """Indices into the path's grid: `_PAST` before the arc, then some within it and after it."""
+    end = len(model.path.days) - 1
+    observed = np.unique(np.searchsorted(model.path.days, model.days[used]).clip(0, end))
     first, last = observed[[0, -1]]
-    within = [
-        *np.linspace(first, last, _WITHIN // 2),
-        *np.quantile(np.unique(observed), np.linspace(0, 1, _WITHIN // 2)),
+    spans = [
+        np.linspace(0, first, _PAST, endpoint=False),
+        np.linspace(first, last, _WITHIN // 2),
+        np.quantile(observed, np.linspace(0, 1, _WITHIN // 2)),
+        np.linspace(last, end, _FUTURE + 1)[1:],
     ]
-    before = np.round([*np.linspace(0, first, _PAST, endpoint=False), *within]).astype(int)
-    return before, np.linspace(last, end, _FUTURE + 1)[1:].round().astype(int)
+    return np.concatenate(spans).round().astype(int)
 
 
 def _position_errors(model: LinearModel, posterior: Posterior, drift: Array, times: Array) -> Array:
@@ -117,8 +118,8 @@ def _constant_terms(
 ) -> tuple[Array, Array, float]:
     """The step (9,) to the orbit nearest the comet's expected path, and `CometFit`'s last two.
 
-    It is fitted at the observations and, within their errors, at the forecasts. If it can't follow
-    all the returns, the earliest are left out.
+    It is fitted on the sky at the observations, and in space during and after the arc. If it can't
+    follow all the returns, the earliest are left out.
     """
     path, best, used = model.path, posterior.components[0], posterior.used
     size, target = 9 if solved else 6, posterior.drift
@@ -129,17 +130,19 @@ def _constant_terms(
     share = np.zeros(len(used))
     share[used] = model.problem.on(used).share
 
-    future = _sample_times(model, used)[1]
-    weights = _whitening(_position_errors(model, posterior, target, future))
-    forecasts = (weights @ path.partials[future, :3, :6] @ drifts[future]).reshape(-1, size + 1)
+    times = _sample_times(model, used)[_PAST:]
+    weights = _whitening(_position_errors(model, posterior, target, times))
+    positions = weights @ path.partials[times, :3, :6] @ drifts[times]
     priors = np.eye(size + 1)[6:size] / (best.strength * RATIOS[: size - 6, None])
     returns = path.at(model.days, path.returns).round().astype(int)
     for earliest in np.unique(returns[used]):
         followed = used & (returns >= earliest)
-        kept = (rows * np.sqrt(share)[:, None, None])[followed].reshape(-1, size + 1)
-        triangle = np.linalg.qr(np.vstack([kept, forecasts, priors]), mode="r")
+        parts = [(rows * np.sqrt(share)[:, None, None])[followed], priors]
+        parts.append(positions[path.returns[times] >= earliest])
+        triangle = np.linalg.qr(np.vstack([x.reshape(-1, size + 1) for x in parts]), mode="r")
         step = np.linalg.solve(triangle[:size, :size], triangle[:size, size])
-        squares = ((rows[..., size] - rows[..., :size] @ step) ** 2).sum(axis=-1)
+        misses = (rows[..., size] - rows[..., :size] @ step) / model.weights[:, None]
+        squares = (misses**2).sum(axis=-1)
         means = np.bincount(returns, squares * share) / np.maximum(
             np.bincount(returns, share), 1e-9
         )
@@ -150,7 +153,7 @@ def _constant_terms(
 
 def _covariance(model: LinearModel, posterior: Posterior, drift: Array) -> Array:
     """The covariance (9, 9) of the orbit with this drift."""
-    times = np.concatenate(_sample_times(model, posterior.used))
+    times = _sample_times(model, posterior.used)
     errors = _position_errors(model, posterior, drift, times)
     partials, weights = model.path.partials[times, :3], _whitening(errors)
 

@@ -30,6 +30,9 @@ _LONGEST_PERIOD = 200 * 365.25  # days, of a short-period comet
 # Water drives a comet whose perihelion is inside the first of these distances (au). Beyond the
 # second, CO or CO2 does, for which the inverse square serves. The chances of water are our own.
 _ICE_LINE, _WATER_CHANCE = (2.5, 4.0), (0.9, 0.1)
+# Inside the ice line an orbit keeps the standard law unless the odds are this high against it. The
+# inverse square would carry a water-driven force out to any distance, and spoil the original orbit.
+_WATER_PREFERENCE = 100.0
 _TAIL = 4  # the degrees of freedom of the t distribution, which leaves room for extreme comets
 _JUPITER = 5.2  # au
 # With a Tisserand parameter under 3, these limits keep out Trojans, Hildas and distant bodies.
@@ -61,6 +64,7 @@ class Hypothesis(NamedTuple):
 
     law: Array  # the values of a NonGrav, whose A1, A2 and A3 are the expected ones
     log_prior: Array  # of this law with each of the `STRENGTHS`
+    preference: float = 1.0  # the odds that another law needs to replace this one
 
 
 def hypotheses(state: Array, given: Array | None) -> list[Hypothesis]:
@@ -75,9 +79,10 @@ def hypotheses(state: Array, given: Array | None) -> list[Hypothesis]:
         size = norm(given[:3] / RATIOS) / np.sqrt(3)
         expected = water if has_ice_line(given) else usual
         return [Hypothesis(given, _log_prior(np.log10(size) if size else expected[0], expected[1]))]
+    preference = _WATER_PREFERENCE if conic.q < _ICE_LINE[0] else 1.0
     chance = np.interp(conic.q, _ICE_LINE, _WATER_CHANCE)
     return [
-        Hypothesis(WATER_ICE, _log_prior(*water) + np.log(chance)),
+        Hypothesis(WATER_ICE, _log_prior(*water) + np.log(chance), preference),
         Hypothesis(INVERSE_SQUARE, _log_prior(*usual) + np.log(1 - chance)),
     ]
 

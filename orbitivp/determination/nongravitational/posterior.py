@@ -18,9 +18,11 @@ from orbitivp.determination.nongravitational.outgassing import Path
 from orbitivp.determination.nongravitational.population import STRENGTHS, Hypothesis
 from orbitivp.solar_system.bodies import DAY
 
-#: The strength that is adopted is exceeded with one less this probability. The mean square would
+#: We adopt the strength at this quantile of its posterior distribution. The mean square would
 #: be set by the rare extreme comets, and make every error bar useless.
 QUANTILE = 0.8
+#: In radians; a row that the reference orbit misses by more is not used.
+FARTHEST = 0.05
 _MOST_SCREENINGS = 4
 _NEGLIGIBLE = 1e-3  # the probability below which a law is dropped
 
@@ -37,7 +39,7 @@ class Component(NamedTuple):
 
 
 class Posterior(NamedTuple):
-    """A mixture over the laws, the likeliest first."""
+    """A mixture over the laws, with the one for the orbit first."""
 
     components: list[Component]
     log_odds: float  # of outgassing against none, or against just the given terms
@@ -71,6 +73,7 @@ class LinearModel:
     by_modes: list[Array]  # (n, 2, m) for each hypothesis
     drifts: list[Array]  # (g, 6, m) for each hypothesis
     eligible: Array  # (n,), whether the row is close enough for linear theory
+    weights: Array  # (n,), by which each equation was multiplied
 
     @classmethod
     def about(
@@ -82,7 +85,9 @@ class LinearModel:
         days = problem.instant.seconds_since(problem.coordinates.epoch) / DAY
         found = problem.residuals_from(parameters[None], partials=True)
         _, (residuals,), (design,) = problem.whitened(found)
-        by_state = design[..., :6]
+        weights = _nonlinear_weights(problem, found.residuals[0])
+        residuals, by_state = residuals * weights[:, None], design[..., :6] * weights[:, None, None]
+        by_coma = coma.offset_design(problem, path.at(days, path.states[:, :3]))
         own = path.drift(problem.dynamics.law) @ (parameters[6:] - hypotheses[0].law[:3])
         residuals = residuals + (by_state @ path.at(days, own)[..., None])[..., 0]
         drifts = [path.drift(hypothesis.law, path.modes) for hypothesis in hypotheses]
@@ -93,10 +98,11 @@ class LinearModel:
             days,
             residuals,
             by_state,
-            coma.offset_design(problem, path.at(days, path.states[:, :3])),
+            by_coma * weights[:, None, None],
             [by_state @ path.at(days, drift) for drift in drifts],
             drifts,
-            outliers.is_linear(problem, found),
+            outliers.is_linear(problem, found, FARTHEST),
+            weights,
         )
 
     def posterior(self, used: Array, screenings: int = _MOST_SCREENINGS) -> Posterior:
@@ -122,7 +128,8 @@ class LinearModel:
 
         triangle = triangle / np.sqrt(variance)
         weighing, components = self._weighed(triangle), []
-        for index in np.argsort(-weighing.probabilities):
+        preferences = [hypothesis.preference for hypothesis in self.hypotheses]
+        for index in np.argsort(-weighing.probabilities * preferences):
             if (probability := weighing.probabilities[index]) < _NEGLIGIBLE:
                 continue
             strength, drift = weighing.strengths[index], self.drifts[index]
@@ -179,6 +186,18 @@ class LinearModel:
         by_factor = np.exp(evidence - evidence.max()).sum(axis=(1, 2))
         factor = np.exp(np.average(np.log(coma.FACTORS), weights=by_factor))
         return _Weighing(factor, np.exp(by_law - np.logaddexp.reduce(by_law)), strengths, log_odds)
+
+
+def _nonlinear_weights(problem: Problem, residuals: Array) -> Array:
+    """Less than 1 where the reference orbit is so far off that linear theory has an error too.
+
+    For a residual of some angle in radians, that error is about twice the square of the angle.
+    """
+    count, weights = len(problem.optical), np.ones(len(problem))
+    variance = np.trace(problem.optical.covariance, axis1=1, axis2=2) / 2
+    error = 2 * np.nan_to_num((residuals[:count] ** 2).sum(axis=-1), nan=1.0)
+    weights[:count] = np.sqrt(variance / (variance + error**2))
+    return weights
 
 
 def _unit_variance(equations: Array, priors: Array, share: Array) -> float:
