@@ -69,7 +69,7 @@ class Body:
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Body):
-            return vars(self) == vars(other)
+            return self.name == other.name and vars(self) == vars(other)
         return package_of(other) is not None and getattr(other, "name", None) == self.name
 
     def __hash__(self) -> int:
