@@ -79,7 +79,7 @@ class Sky(OsculatingOrbit):
         >>> comet, time = examples.ison_mpc(), Time("2013-10-15 15:00")
         >>> (row,) = comet.ephemeris(time, "Maunakea", columns="all")
         >>> print(f"{row['alt']:.1f} {row['antisolar_pa']:.0f} {row['constellation']}")
-        33.5 deg 292 deg Leo
+        33.5 deg 293 deg Leo
         """
         from orbitivp.sky.ephemeris import ephemeris
 
@@ -141,7 +141,7 @@ class Sky(OsculatingOrbit):
         >>> start = Time("2013-10-15")
         >>> (row,) = examples.ison_mpc().visibility(start, start + 1 * u.d, "568", 20 * u.deg)
         >>> print(row["rise"].iso[:16], row["observable"].round(1))
-        2013-10-15 14:02 1.5 h
+        2013-10-15 14:02 1.4 h
         """
         from orbitivp.sky.visibility.table import visibility
 

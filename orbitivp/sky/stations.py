@@ -17,9 +17,8 @@ from orbitivp.solar_system.bodies import Earth, radii_of
 GEOCENTRE = "500"
 _OTHER_SPELLINGS = ("GEO", "GEOCENTRE", "GEOCENTER", "GEOCENTRIC", "EARTH", "@399")
 #: Words that people add to a name or leave out of it.
-_GENERIC = frozenset(
-    ("the", "observatory", "observatorio", "obs", "telescope", "mount", "mt", "mountain", "cerro")
-)
+_GENERIC = {"the", "observatory", "observatorio", "obs", "telescope", "national", "astronomical"}
+_GENERIC |= {"mount", "mt", "mountain", "cerro"}
 _SAME_MOUNTAIN = 3.0  # km; observatories closer than this may stand for each other
 _MOST_LISTED = 6
 _ROVING = ("247", "270", "275")
@@ -39,10 +38,15 @@ _SPACECRAFT = {
     "339": (-143, "tgo"),
     "C49": (-234, "stereoa"),
     "C50": (-235, "stereob"),
+    "C51": (-163, "wise"),
+    "C52": (-128485, "swift"),
+    "C53": (-139089, "neossat"),
     "C54": (-98, "newhorizons"),
     "C55": (-227, "kepler"),
+    "C56": (-141043, "lisapathfinder"),
     "C57": (-95, "tess"),
     "C58": (-33, "neosurveyor"),
+    "C59": (-148840, "yangwang1"),
 }
 
 
@@ -82,15 +86,20 @@ def code_named(name: str) -> str:
     words = _words(name)
     letters = "".join(words)
     for code, (_, short_name) in _SPACECRAFT.items():
-        if letters == short_name:
+        if name.lower().replace("-", "").replace(" ", "") == short_name:  # not "Wise Observatory"
             return code
     if not re.search("[a-z]{3}", letters):  # a mistyped code must not match a part of a name
         raise OrbitError(_why_unknown(name))
-    found = [code for code, own in _names().items() if "".join(own) == letters]
-    found = found or [code for code, own in _names().items() if set(words) <= set(own)]
+    ground = {code: own for code, own in _names().items() if code not in _SPACECRAFT}
+    found = [code for code, own in ground.items() if "".join(own) == letters]
+    if not found:
+        found = [code for code, own in _names().items() if set(words) <= set(own)]
+        typed = set(_all_words(name))
+        found = [c for c in found if typed <= set(_all_words(_stations()[c]["Name"]))] or found
     if not found:
         raise OrbitError(_why_unknown(name))
-    found.sort(key=lambda code: len(_names()[code]))
+    # An observatory as a whole has an older code, of digits only, than its single telescopes.
+    found.sort(key=lambda code: (not code.isdigit(), len(_names()[code])))
     positions = station_positions(found, strict=False)
     if len(found) > 1 and not np.all(norm(positions - positions[0]) < _SAME_MOUNTAIN):
         raise OrbitError(
@@ -127,6 +136,8 @@ def _why_unknown(text: str) -> str:
         codes = {"".join(words): code for code, words in reversed(_names().items())}
         names = sorted((name for name in codes if letters in name), key=len)
         like = [codes[n] for n in names or difflib.get_close_matches(letters, codes, cutoff=0.75)]
+        sharing = ([c for c, own in _names().items() if word in own] for word in _words(text))
+        like = like or min(filter(None, sharing), key=len, default=[])
     fault = f"{text!r} is not an MPC observatory code or name"
     if like:
         return f"{fault}; did you mean {_listed(like)}?"
@@ -139,10 +150,15 @@ def _listed(codes: list[str]) -> str:
 
 
 def _words(name: str) -> list[str]:
-    """The telling words of a name, without capitals, accents or punctuation."""
+    """The words that tell one observatory's name from another's."""
+    return [word for word in _all_words(name) if word not in _GENERIC]
+
+
+def _all_words(name: str) -> list[str]:
+    """The words of a name, without capitals, accents or punctuation."""
     letters = unicodedata.normalize("NFKD", name.casefold())
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return [word for word in re.findall(r"[^\W_]+", plain) if word not in _GENERIC]
+    return re.findall(r"[^\W_]+", plain)
 
 
 @cache
