@@ -12,7 +12,7 @@ class ConfigItem(config.ConfigItem):
 
 
 class Conf(config.ConfigNamespace):
-    """The settings of orbitivp. They are read from ``~/.orbitivp/config/orbitivp.cfg``.
+    """The settings of orbitivp. They are read from the file ``orbitivp.cfg``; see :doc:`/tonight`.
 
     Examples
     --------

@@ -87,6 +87,8 @@ def readable(table: QTable, zone: dt.tzinfo, names: list[str] | None) -> QTable:
             table[name].info.format = ".2f"
         if not names and name in _HEADINGS:
             table.rename_column(name, _HEADINGS[name])
+    if len(table) == 1 and "name" in table.colnames:  # it would otherwise move to the title
+        table.rename_column("name", "body")
     return table
 
 

@@ -130,7 +130,7 @@ def save_site(args: Namespace) -> None:
     """With --save-site, write --site into the user's settings, and keep the others."""
     from astropy import config
 
-    from orbitivp.configuration import conf, settings_path
+    from orbitivp.configuration import settings_path
     from orbitivp.io.files.atomic import atomic_path
     from orbitivp.sky.observers import as_observer
     from orbitivp.sky.stations import known_code
@@ -141,9 +141,11 @@ def save_site(args: Namespace) -> None:
         raise UsageError("--save-site needs a --site on the Earth")
     path = settings_path()
     path.parent.mkdir(parents=True, exist_ok=True)
-    conf.site = known_code(found.label) or args.site  # a name may become ambiguous later
+    settings = config.get_config("orbitivp", rootname="orbitivp")
+    settings.encoding = "utf-8"
+    settings["site"] = known_code(found.label) or args.site  # a name may become ambiguous later
     with atomic_path(path, overwrite=True) as draft, draft.open("wb") as file:
-        config.get_config("orbitivp", rootname="orbitivp").write(file)
+        settings.write(file)
     tell("note", f"saved {found.label} as the default site in {path}")
 
 

@@ -69,15 +69,12 @@ class Crossings:
         hidden = unchanged[cell, row] & ((sine > self._level) != above[cell, row])
         cell, row, turn, extreme = cell[hidden], row[hidden], turn[hidden], sine[hidden]
         plain_cell, plain_row = np.nonzero(~unchanged)
-        ends = []
-        for side in (0, 1):
-            own = [(self._grid[cell + side, row], height[cell + side, row])]
-            own.insert(1 - side, (turn, extreme - self._level))
-            own.append(tuple(x[plain_cell + side, plain_row] for x in (self._grid, height)))
-            ends.append([np.concatenate(part) for part in zip(*own, strict=True)])
+        points, middle = np.stack([self._grid, height]), np.stack([turn, extreme - self._level])
+        low = np.hstack([points[:, cell, row], middle, points[:, plain_cell, plain_row]])
+        high = np.hstack([middle, points[:, cell + 1, row], points[:, plain_cell + 1, plain_row]])
         rows = np.concatenate([row, row, plain_row])
-        roots = find_roots(lambda k, t: track(rows[k], t).sine - self._level, *ends[0], *ends[1])
-        upward = ends[1][1] > 0
+        roots = find_roots(lambda k, t: track(rows[k], t).sine - self._level, *low, *high)
+        upward = high[1] > 0
         self.rises = Events(rows[upward], roots[upward])
         self.sets = Events(rows[~upward], roots[~upward])
 
