@@ -13,11 +13,12 @@ from orbitivp.kernels.light_time import LIGHT, look_back
 from orbitivp.orbit.value import OrbitValue, evolve, raw, trait_of
 from orbitivp.propagation.method import Method, Target, bodies_of, on_executor, states_quietly
 from orbitivp.sky.observers import planets_for
-from orbitivp.solar_system.bodies import ASTEROIDS, Body, Sun, gm_of, major_body
+from orbitivp.solar_system.bodies import MAJOR, Body, Sun, gm_of, major_body
 from orbitivp.solar_system.planes import Planes, rotation, turn
 from orbitivp.solar_system.timescales import Instant
 
 _ICRF = Planes.EARTH_EQUATOR
+_PLANETS = frozenset(body.name for body in MAJOR)
 _TOLERANCE = 5e-11  # radians, or 0.01 mas
 _SETTLED = 0.02  # seconds of light time that a straight line may make up
 _MOST_ITERATIONS = 6
@@ -89,7 +90,7 @@ def planetary_acceleration(positions: Array, sun: Array, instant: Instant, metho
     than the tolerance, unless the two are within about 50,000 km.
     """
     planets = planets_for(method)
-    bodies = [body for body in perturbers(method) if body not in ASTEROIDS]
+    bodies = [body for body in perturbers(method) if body.name in _PLANETS]
     x, y, z = np.moveaxis(positions, -1, 0).copy()
     total = np.zeros(np.shape(x))
     for body in bodies:
