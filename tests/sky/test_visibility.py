@@ -119,6 +119,12 @@ def test_an_impactor_is_observable_until_it_strikes(date):
     assert table["transit"].mask[3:].all()
 
 
+def test_a_fast_body_by_two_body_motion():
+    rock = near("earth", [-6e4, 0, 2e4], [1.0, 7.0, 0])
+    row = assert_like_an_ephemeris(rock, "2021-03-03", -80, 30, 10, -6, KEPLER, 900)
+    assert row["observable"] > 1 * u.h
+
+
 def test_a_body_that_is_up_for_a_minute():
     (row,) = asteroid().visibility(START, START, "X05", sun_altitude=90 * u.deg, method=KEPLER)
     limit = row["best_alt"] - 0.3 * u.arcsec

@@ -9,7 +9,7 @@ from orbitivp.sky.visibility.tracks import Track
 
 
 def circumstances(track: Track, grid: Array, altitude: float, sun: Passage) -> dict[str, Array]:
-    """For each row its times in seconds from midnight, and how long and how high it is up.
+    """For each row its times in seconds from midnight, and the seconds for which it is up.
 
     ``best_time`` is when the body is highest during darkness, or else nearest to midnight.
     """
@@ -35,7 +35,6 @@ def circumstances(track: Track, grid: Array, altitude: float, sun: Passage) -> d
             times.append(Events(dark, edge[dark]))
             sines.append(track(dark, edge[dark]).sine)
     best = Events(*map(np.concatenate, zip(*times, strict=True))).best(np.concatenate(sines), count)
-    best = np.where(np.isnan(best), np.clip(0, first, last), best)
     crosses = np.bincount(np.concatenate([found.rises.row, found.sets.row]), minlength=count) > 0
     up = np.bincount(row, minlength=count) > 0
     return {
@@ -45,8 +44,7 @@ def circumstances(track: Track, grid: Array, altitude: float, sun: Passage) -> d
         "observable": observable,
         "observable_start": start,
         "observable_stop": stop,
-        "best_time": best,
-        "best_alt": np.degrees(np.arcsin(np.clip(track(rows, best).sine, -1, 1))),
+        "best_time": np.where(np.isnan(best), np.clip(0, first, last), best),
         "always_up": up & ~crosses,
         "never_up": ~up,
     }

@@ -24,7 +24,7 @@ from orbitivp.propagation.motion import as_method
 from orbitivp.propagation.two_body_error import warn_if_moved_without_planets
 from orbitivp.sky.columns import COLUMNS, chosen_columns
 from orbitivp.sky.observers import Observer, as_observer, configured_observer, planets_for
-from orbitivp.sky.refraction import air_for
+from orbitivp.sky.refraction import Air, air_for
 from orbitivp.sky.staleness import warn_if_stale
 from orbitivp.sky.view import View
 from orbitivp.sky.visibility.almanac import Passage, passage
@@ -39,7 +39,7 @@ from orbitivp.solar_system.timescales import to_instant
 _TIMES = ("rise", "transit", "set", "observable_start", "observable_stop", "best_time")
 _FLAGS = ("always_up", "never_up")
 #: The columns of an ephemeris that are given for the best time.
-_AT_BEST = ("ra", "dec", "mag", "elongation", "moon_separation")
+_AT_BEST = ("alt", "ra", "dec", "mag", "elongation", "moon_separation")
 _POINTS_IN_A_BLOCK = 72_000  # rows times the grid, so that the work stays in the cache
 _FAST = 0.1 * SPIN  # rad/s; a body that may move faster than this on the sky needs the fine grid
 _CLOSE = 2e6  # km; so does one that may come this close, where the Earth can deflect it
@@ -77,7 +77,7 @@ def visibility(
     sun = passage(nights, Sun, sun_limit, method)
     with np.errstate(invalid="ignore", divide="ignore"):  # the NaN of a lost body
         view = View(bodies[:, None], nights.midnight, observer, method)
-        rows = _Rows(view, nights, limit if air is None else air.lowered(limit), sun)
+        rows = _Rows(view, nights, limit if air is None else air.lowered(limit), sun, air)
     report_losses(
         orbit,
         list(rows.losses.items()),
@@ -93,8 +93,8 @@ def visibility(
         **{name: nights.times(rows.night, found[name], scale) for name in _TIMES[:3]},
         "observable": found["observable"] / 3600 << u.h,
         **{name: nights.times(rows.night, found[name], scale) for name in _TIMES[3:]},
-        "best_alt": (found["best_alt"] if air is None else air.raised(found["best_alt"])) << u.deg,
-        **{name: found[name] << COLUMNS[name].unit for name in rows.at_best},
+        "best_alt": found["alt"] << u.deg,
+        **{name: found[name] << COLUMNS[name].unit for name in rows.at_best[1:]},
         **{name: found[name] for name in _FLAGS},
         "dusk": nights.times(np.arange(len(nights)), sun.set, scale)[rows.night],
         "dawn": nights.times(np.arange(len(nights)), sun.rise, scale)[rows.night],
@@ -132,16 +132,17 @@ def _altitude(angle: u.Quantity, what: str) -> float:
 class _Rows:
     """Works out the rows, body by body and night by night, from a view of the midnights."""
 
-    def __init__(self, view: View, nights: Nights, altitude: float, sun: Passage) -> None:
-        self._view, self._nights = view, nights
+    def __init__(
+        self, view: View, nights: Nights, altitude: float, sun: Passage, air: Air | None
+    ) -> None:
+        self._view, self._nights, self._air = view, nights, air
         self._bodies, self._method = view.orbit.ravel(), on_executor(view.method, None)
         count = self._bodies.size * len(nights)
         self.body, self.night = np.divmod(np.arange(count), len(nights))
         allowed = chosen_columns(None, view.orbit, view.observer)
         self.at_best = [name for name in _AT_BEST if name in allowed]
         #: Each column without units; the times are in seconds from midnight.
-        numbers = (*_TIMES, "observable", "best_alt", *self.at_best)
-        self.values = {name: np.full(count, np.nan) for name in numbers}
+        self.values = {k: np.full(count, np.nan) for k in (*_TIMES, "observable", *self.at_best)}
         self.values |= {name: np.zeros(count, bool) for name in _FLAGS}
         self.losses = dict(view.losses)
         #: Each row's state, and its time in seconds from midnight.
@@ -198,6 +199,7 @@ class _Rows:
         instant = self._nights.instant(self.night[rows], found["best_time"])
         with held_warnings():  # the method gave them on its way to midnight
             view = View(self._orbits(rows), instant, self._nights.observer, method)
+        view.air = self._air
         for name, values in (found | {k: COLUMNS[k].values(view) for k in self.at_best}).items():
             self.values[name][rows] = values
 
