@@ -1,11 +1,18 @@
-"""Saves a command's picture."""
+"""The axes for a command's picture, and its file."""
 
+from datetime import tzinfo
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from orbitivp.cli.messages import UsageError
 
+if TYPE_CHECKING:
+    from astropy.time import Time
+
+    from orbitivp.facade import Orbit
+
 FORMATS = ("png", "pdf", "svg")
+_ALTITUDE_SAMPLES = 600
 
 
 def check(path: str, overwrite: bool, formats: tuple[str, ...] = FORMATS) -> str:
@@ -27,6 +34,39 @@ def axes(rows: int = 1, **options: Any) -> Any:
 
     figure = Figure(figsize=options.pop("figsize", style.SIZE), layout="constrained")
     return figure.subplots(rows, **options)
+
+
+def tall_axes() -> Any:
+    """New axes for a chart, or for several panels."""
+    from orbitivp.plotting import style
+
+    ax = axes(figsize=style.TALL)
+    ax.figure.get_layout_engine().set(**style.MARGINS)
+    return ax
+
+
+def altitude(
+    orbit: "Orbit",
+    start: "Time",
+    stop: "Time",
+    site: Any,
+    method: Any,
+    zone: tzinfo | None,
+    refraction: bool = False,
+) -> Any:
+    """The altitude plot for a span, or for the day about a single time."""
+    import numpy as np
+
+    from orbitivp.plotting import dates
+    from orbitivp.plotting.altitude import plot_altitude
+
+    first, last = dates.span_of(start, stop)
+    margin = 0.5 if first == last else 0.0
+    when = dates.time_of(np.linspace(first - margin, last + margin, _ALTITUDE_SAMPLES), start.scale)
+    columns = ["name", "time", "ra", "dec", "alt", "sun_alt", "moon_separation", "index"]
+    orbits = orbit.ravel()[:, None]
+    table = orbits.ephemeris(when, site, method, columns=columns, refraction=refraction)
+    return plot_altitude(table, axes(), timezone=zone if when.scale == "utc" else None)
 
 
 def save(ax: Any, path: str, overwrite: bool) -> None:

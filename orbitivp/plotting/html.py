@@ -25,7 +25,8 @@ def orbit_html(orbit: OsculatingOrbit) -> str:
     shown = _ends(orbit.size)
     table = summary.elements_table(orbit[np.unravel_index(shown, orbit.shape)])
     lost = orbit.size - np.count_nonzero(orbit.valid)
-    caption = f"{orbit.size:,} orbits of shape {orbit.shape}{f', {lost:,} invalid' * bool(lost)}: "
+    invalid = f", {lost:,} invalid" if lost else ""
+    caption = f"{orbit.size:,} orbits of shape {orbit.shape}{invalid}: "
     return _across(caption + table.meta["title"], cells(table, summary.DEFINING), orbit.size)
 
 

@@ -29,20 +29,20 @@ def figure_of(scene: Scene, use_3d: bool) -> Any:
     add(np.zeros(3), scene.centre, "centre", True, marker={"color": style.ORANGE, "size": 7})
     for planet in scene.planets:
         add(planet.path, planet.name, "planets", line={"color": style.GREY, "width": 1})
-        if planet.place is not None:
+        if planet.position is not None:
             look: Any = {"mode": "markers+text", "text": planet.name, "textposition": "top center"}
-            add(planet.place, planet.name, "planets", marker=_dot(style.GREY, 3), **look)
-    few = len(scene.places) <= MOST_NAMED
+            add(planet.position, planet.name, "planets", marker=_dot(style.GREY, 3), **look)
+    few = len(scene.positions) <= MOST_NAMED
     for index, track in enumerate(scene.tracks):
-        name, color = track.name or f"orbit {index + 1}", style.color(index * few)
-        group = str(index * few)
+        name, color = track.name or f"orbit {index + 1}", style.color(index if few else 0)
+        group = str(index if few else 0)
         add(track.path, name, group, few, line={"color": color, "width": 3 if few else 1})
         if few:
-            add(track.place, name, group, marker=_dot(color, 5))
+            add(track.position, name, group, marker=_dot(color, 5))
             cross = {**_dot(style.INK, 2.5 if use_3d else 7), "symbol": "x"}
             add(track.periapsis, scene.apsis, "apsis", index == 0, marker=cross)
     if not few:
-        add(scene.places, scene.label, "0", True, marker=_dot(style.BLUE, 2))
+        add(scene.positions, scene.label, "0", True, marker=_dot(style.BLUE, 2))
 
     titles: dict[str, Any] = {
         f"{axis}axis": {"title": {"text": f"{axis} ({scene.unit})"}} for axis in axes
@@ -50,11 +50,14 @@ def figure_of(scene: Scene, use_3d: bool) -> Any:
     figure.update_layout(
         template="plotly_white", title=_safe(scene.title), hoverlabel_namelength=-1
     )
+    paths = [planet.path for planet in scene.planets]
+    sides = 1.05 * abs(np.concatenate([scene.extent, *paths])).max(axis=0)
     if not use_3d:
+        if scene.outliers:
+            for title, side in zip(titles.values(), sides, strict=False):
+                title["range"] = [-side, side]
         return figure.update_layout(titles, yaxis_scaleanchor="x")
     # One scale on all three axes, in a box that is no taller than it has to be.
-    paths = [track.path for track in scene.tracks + scene.planets]
-    sides = 1.05 * abs(np.concatenate([scene.places, *paths])).max(axis=0)
     sides = np.maximum(sides, np.array([1, 1, 0.25]) * sides.max())
     for title, side in zip(titles.values(), sides, strict=True):
         title["range"] = [-side, side]

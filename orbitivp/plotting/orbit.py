@@ -37,7 +37,7 @@ def plot(
     """What `Orbit.plot` does."""
     if ax is not None and interactive:
         raise OrbitError("ax is for matplotlib, and can't go with interactive=True")
-    if hasattr(label, "plot"):
+    if hasattr(label, "set_xlabel"):
         raise OrbitError("the first argument is the label; give axes as ax=...")
     if ax is not None and use_3d and getattr(ax, "name", "") != "3d":
         raise OrbitError("use_3d needs axes that were made with projection='3d'")
@@ -56,8 +56,12 @@ def plot(
             ax.add_patch(Circle((0, 0), scene.radius, color=style.ORANGE, alpha=0.3, linewidth=0))
     for planet in scene.planets:
         if planet.name not in drawn:  # only the first call's date is in the title
-            _planet(ax, planet._replace(place=None) if "bodies" in drawn else planet, scene.reach)
+            _planet(
+                ax, planet._replace(position=None) if "bodies" in drawn else planet, scene.reach
+            )
     _bodies(ax, scene, drawn.count("bodies"))
+    if scene.outliers and "bodies" not in drawn:
+        _limit_view(ax, scene)
     if not ax.get_title():  # the planets of an earlier call stay, and so must their date
         ax.set_title(style.escaped(scene.title), fontsize="medium")
     if ax.name == "3d":
@@ -75,6 +79,15 @@ def plot(
     return ax
 
 
+def _limit_view(ax: Any, scene: Scene) -> None:
+    """Scale the axes to the planets and the bodies, without the outliers."""
+    points = np.concatenate([np.zeros((1, 3)), scene.extent, *(p.path for p in scene.planets)])
+    if ax.name == "3d":
+        ax.auto_scale_xyz(*points.T, had_data=False)
+    else:
+        ax.dataLim.update_from_data_xy(points[:, :2], ignore=True)
+
+
 def _line(ax: "Axes", points: Array, **look: Any) -> None:
     ax.plot(*np.atleast_2d(points).T[: 3 if ax.name == "3d" else 2], **look)
 
@@ -90,22 +103,22 @@ def _planet(ax: Any, planet: Track, reach: float) -> None:
     _line(ax, planet.path, color=style.GREY, linewidth=0.6, gid=planet.name)
     if norm(planet.periapsis) < 3 * _TINY * reach:
         return
-    if planet.place is not None:
-        _mark(ax, planet.place, "o", style.GREY, 4)
-    spot = planet.periapsis if planet.place is None else planet.place
+    if planet.position is not None:
+        _mark(ax, planet.position, "o", style.GREY, 4)
+    spot = planet.periapsis if planet.position is None else planet.position
     side = "left" if spot[0] > 0 else "right"
     look = {"fontsize": "x-small", "color": style.INK, "va": "bottom", "clip_on": True}
     ax.text(*spot[: 3 if ax.name == "3d" else 2], f" {planet.name} ", ha=side, **look)
 
 
 def _bodies(ax: "Axes", scene: Scene, first: int) -> None:
-    """A few bodies get a colour and a name each, and a crowd shares one."""
-    if len(scene.places) > MOST_NAMED:
-        color, many = style.color(first), len(scene.places) > 2000
+    """A few bodies get a colour and a name each, and many bodies share one."""
+    if len(scene.positions) > MOST_NAMED:
+        color, many = style.color(first), len(scene.positions) > 2000
         for track in scene.tracks:
             _line(ax, track.path, color=color, linewidth=0.5, alpha=0.4)
         look = {"label": scene.label, "gid": "bodies", "rasterized": many, "markeredgewidth": 0}
-        _mark(ax, scene.places, "o", color, 1.5 if many else 3, zorder=2, **look)
+        _mark(ax, scene.positions, "o", color, 1.5 if many else 3, zorder=2, **look)
         return
     for index, track in enumerate(scene.tracks, first):
         color = style.color(index)
@@ -115,7 +128,7 @@ def _bodies(ax: "Axes", scene: Scene, first: int) -> None:
         for part, dashes in ((north, "-"), (south, "--")):
             _line(ax, np.where(part[:, None], track.path, np.nan), color=color, linestyle=dashes)
         look = {"label": track.name or f"orbit {index + 1}", "gid": "bodies", "linestyle": "-"}
-        _mark(ax, track.place, "o", color, 6, **look)
+        _mark(ax, track.position, "o", color, 6, **look)
         _mark(ax, track.periapsis, "x", style.INK, 5, zorder=4)
         if ax.name != "3d":
             _arrow(ax, track.path, color)

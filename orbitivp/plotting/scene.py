@@ -22,7 +22,9 @@ _SATELLITES = {
     "Earth": (Earth, [body for body in MAJOR if body.name == "Moon"]),
 }
 _WHOLE = 100 * AU  # an ellipse within this distance is always drawn whole
-_POINTS = 181
+_POINTS = 181  # in each half of a path
+# Among many bodies, an outlier reaches this many times farther than this fraction of them do.
+_OUTLIER_FACTOR, _USUAL_FRACTION = 2.5, 0.9
 
 
 class Track(NamedTuple):
@@ -32,7 +34,7 @@ class Track(NamedTuple):
     path: Array  # (n, 3), in the direction of motion
     in_plane: Array  # (n, 2): the same in the orbit's own plane, with periapsis along x
     periapsis: Array  # (3,)
-    place: Array | None  # (3,), at the epoch
+    position: Array | None  # (3,), at the epoch
 
 
 class Scene(NamedTuple):
@@ -43,13 +45,16 @@ class Scene(NamedTuple):
     unit: str
     title: str
     label: str  # for all the bodies together
-    tracks: list[Track]  # none for a crowd
-    places: Array  # (n, 3)
+    tracks: list[Track]  # none for many bodies
+    positions: Array  # (n, 3)
     planets: list[Track]
-    reach: float  # the greatest distance of a path or a place
+    reach: float  # the greatest distance of a path or a position, outliers aside
+    extent: Array  # (n, 3): the points that the view must hold
+    outliers: int  # the bodies that go beyond the view
 
     @property
     def apsis(self) -> str:
+        """The name of the periapsis about this centre."""
         return {"Sun": "perihelion", "Earth": "perigee"}.get(self.centre, "periapsis")
 
 
@@ -75,42 +80,60 @@ def scene_of(orbit: OsculatingOrbit, label: str | None, planets: bool) -> Scene:
         _track(str(name), raw(orbit).gm, state, km, 2 * AU if centre == "Sun" else 0.0)
         for name, state in zip(names, states, strict=False)
     ]
-    places = raw(orbits).state[:, :3] / km
-    reach = max(norm(points).max() for points in [places, *(track.path for track in tracks)])
+    positions = raw(orbits).state[:, :3] / km
+    reach, extent, outliers = _extent(positions, tracks)
 
     jd = raw(orbits).instant.jd
     together = jd.max() - jd.min() < 1
     when = Instant(np.asarray(jd.min()), np.zeros(())) if together else None
     date = f"{calendar(jd.min() + 0.5 / 86400)[:-3]} TDB" if together else "each at its own epoch"
     title = f"{setting(orbits)}, {date}"
+    label = str(names[0]) if names[0] and (names == names[0]).all() else f"{orbits.size:,} bodies"
+    if outliers:
+        label += f", {outliers:,} reaching beyond {reach:.3g} {'au' if unit is u.au else 'km'}"
     return Scene(
         centre,
         radius_of(orbit.attractor) / km,
         "au" if unit is u.au else "km",
         title[0].upper() + title[1:],
-        str(names[0]) if names[0] and (names == names[0]).all() else f"{orbits.size:,} bodies",
+        label,
         tracks,
-        places,
+        positions,
         _planets(centre, orbits.plane, when, km, reach) if planets else [],
         reach,
+        extent,
+        outliers,
     )
+
+
+def _extent(positions: Array, tracks: list[Track]) -> tuple[float, Array, int]:
+    """The `Scene`'s last three fields. A few bodies, which get names, are all shown whole."""
+    reaches = norm(positions)
+    if tracks:
+        reaches = np.maximum(reaches, [norm(track.path).max() for track in tracks])
+    usual = np.full(len(reaches), True)
+    if len(reaches) > MOST_NAMED:
+        usual = reaches <= _OUTLIER_FACTOR * np.quantile(reaches, _USUAL_FRACTION, method="lower")
+    paths = [track.path for track, shown in zip(tracks, usual, strict=False) if shown]
+    extent = np.concatenate([positions[usual], *paths])
+    return float(reaches[usual].max()), extent, int(np.count_nonzero(~usual))
 
 
 def _planets(
     centre: str, plane: Planes, when: Instant | None, km: float, reach: float
 ) -> list[Track]:
-    """Their osculating conics, with no places unless there is one date that DE440 covers."""
+    """Their osculating conics, with no positions unless there is one date that DE440 covers."""
     if centre not in _SATELLITES:
         return []
     ephemeris, (primary, bodies) = load_ephemeris(), _SATELLITES[centre]
-    placed = when is not None and bool(ephemeris.covers(when))
-    instant = when if when is not None and placed else Instant(np.array(2451545.0), np.zeros(()))
+    dated = when is not None and bool(ephemeris.covers(when))
+    instant = when if when is not None and dated else Instant(np.array(2451545.0), np.zeros(()))
 
     def track(body: Body) -> Track:
         state = ephemeris.state(body, instant) - ephemeris.state(primary, instant)
         state = turn(state, Planes.EARTH_EQUATOR, plane)
         found = _track(body.name, gm_of(primary) + gm_of(body), state, km, 0.0)
-        return found if placed else found._replace(place=None)
+        return found if dated else found._replace(position=None)
 
     limit = max(1.1 * reach, 1.0 if primary is Sun else 0.0)
     return [each for each in map(track, bodies) if norm(each.periapsis) <= limit]
@@ -121,7 +144,7 @@ def _track(name: str, gm: float, state: Array, km: float, least_reach: float) ->
     a, p, e, inc, raan, argp, _ = map(float, elements.from_state(gm, state))
     distance, q = float(norm(state[:3])), p / (1 + e)
     reach = max(1.3 * distance, 4 * q, least_reach)
-    if 0 < a * (1 + e) <= max(3 * reach, _WHOLE * bool(least_reach)):
+    if 0 < a * (1 + e) <= max(3 * reach, _WHOLE if least_reach else 0.0):
         reach = a * (1 + e)
     towards, ahead = elements.axes(*map(np.asarray, (inc, raan, argp)))
     if p < 1e-12 * distance:  # a fall along a straight line

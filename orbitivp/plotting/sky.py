@@ -1,118 +1,120 @@
-"""Pictures of an ephemeris: the track on the sky, and the altitude through a night."""
+"""The track of an ephemeris on the sky."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import erfa
 import numpy as np
 
 from orbitivp.arrays import Array
-from orbitivp.errors import OrbitError
-from orbitivp.formatting.cells import cells
-from orbitivp.plotting import style
+from orbitivp.plotting import dates, rows, style
+from orbitivp.plotting.altitude import plot_altitude as plot_altitude
+from orbitivp.plotting.labels import Labels
+from orbitivp.plotting.maps import overlay
+from orbitivp.plotting.maps.projection import Projection, directions, has_wcs
+from orbitivp.sky import angles
 
 if TYPE_CHECKING:
     from astropy.table import QTable
     from matplotlib.axes import Axes
 
-_MOST_NAMED, _MOST_DATES = 12, 6
-_TWILIGHTS = (-0.83, -6, -12, -18)  # the Sun's altitude at sunset, and where each twilight ends
-_AIRMASSES = (1, 1.2, 1.5, 2, 3, 5)
+_MOST_DATES = 6
 
 
 def plot_track(table: "QTable", ax: "Axes | None" = None) -> "Axes":
-    """Draw the paths of bodies on the sky, with east to the left and a few dates.
+    """Draw the tracks of bodies on the sky, with a few dates.
+
+    Ordinary axes show right ascension and declination in degrees, with east to the left. For a
+    chart with stars on a true projection, use `Orbit.plot_chart`.
 
     Parameters
     ----------
     table : `~astropy.table.QTable`
-        From `Orbit.ephemeris` or `Orbit.in_field`, with at least ``time``, ``ra`` and ``dec``.
+        From `Orbit.ephemeris`, `Orbit.in_field` or `Orbit.in_fields`, with at least ``time``,
+        ``ra`` and ``dec``.
     ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; by default in a new figure.
+        Where to draw; by default in a new figure. On astropy's WCS axes the track goes through
+        the WCS, and an image on them keeps its limits. Those axes also get the uncertainty
+        ellipses, and arrows along ``antisolar_pa``, if the table has the columns.
+
+    Returns
+    -------
+    `~matplotlib.axes.Axes`
+
+    Raises
+    ------
+    OrbitError
+        If a column is missing.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from astropy.time import Time
+    >>> from orbitivp import examples, plot_track
+    >>> times = Time("2013-10-15") + range(30) * u.d
+    >>> plot_track(examples.ison_mpc().ephemeris(times)).get_ylabel()
+    'declination (deg)'
     """
-    bodies = _bodies(table, "plot_track", ("time", "ra", "dec"))
+    needed = "time", "ra", "dec"
+    rows.require_columns(table, needed, "plot_track needs an ephemeris with time, ra, dec")
+    days = dates.days_of(table["time"])
+    ra, dec = rows.values(table, "ra"), rows.values(table, "dec")
+    seen = np.isfinite(ra + dec + days)
+    rows.warn_of_gaps(seen, "position")
+    bodies = [
+        body._replace(rows=body.rows[seen[body.rows]]) for body in rows.series_of(table, days)
+    ]
+    sky = directions(ra, dec)
+    if has_wcs(ax):
+        return _through_wcs(Projection(ax), table, bodies, days, sky)
+
     ax = style.axes(ax, "right ascension, ICRF (deg)", "declination (deg)")
-    ra, dec = (np.asarray(table[name].to("deg")) for name in ("ra", "dec"))
-    seen = np.isfinite(ra)
     middle = np.angle(np.exp(1j * np.radians(ra[seen])).sum(), deg=True) % 360
-    for number, (name, rows) in enumerate(bodies):
-        rows = rows[seen[rows]]
-        x, y, color = _unbroken(ra[rows], middle), dec[rows], style.color(number)
-        ax.plot(*_parted(x, y), color=color, label=name if len(rows) > 1 else None)
-        marks = _spaced(x, y)
-        ax.plot(x[marks], y[marks], "o", color=color, markersize=4)
-        if len(rows) == 1:
-            _label(ax, x, y, [name or ""])
-        elif len(bodies) == 1:
-            _label(ax, x[marks], y[marks], _dates(table[rows[marks]]))
+    labels = []
+    for number, (name, own) in enumerate(bodies):
+        x, y, color = _unbroken(ra[own], middle), dec[own], style.color(number)
+        ax.plot(*_parted(x, y), color=color, label=name if len(own) > 1 else None)
+        marks, points = _marks(days[own], sky[own]), np.stack([x, y], axis=-1)
+        ax.plot(*points[marks].T, "o", color=color, markersize=4)
+        if len(own) == 1:
+            labels.append(overlay.Label(name or "", points[0], always=True))
+        elif len(bodies) == 1 and len(own):
+            ways = np.gradient(points, axis=0)
+            for k, text in zip(marks, _texts(days[own[marks]]), strict=True):
+                labels.append(overlay.Label(text, points[k], ways[k]))
 
     ax.margins(0.12)
-    if not ax.xaxis_inverted():
-        ax.invert_xaxis()
+    ax.xaxis.set_inverted(True)
     if seen.any() and np.ptp(ax.get_xlim()) < 90 and abs(dec[seen]).max() < 80:
         ax.set_aspect(1 / np.cos(np.radians(dec[seen].mean())), adjustable="datalim")
     else:
         ax.set_ylim(*np.clip(ax.get_ylim(), -90, 90))
     ax.xaxis.set_major_formatter(lambda x, _: f"{round(x, 9) % 360:.10g}")
     ax.yaxis.set_major_formatter(lambda y, _: f"{round(y, 9) + 0:.10g}")
-    _finish(ax, table, bodies)
+    rows.title(ax, table, bodies)
+    if len(bodies) > 1:
+        style.legend(ax)
+    placer = Labels(ax)
+    for label in labels:
+        placer.add(*label)
     return ax
 
 
-def plot_altitude(table: "QTable", ax: "Axes | None" = None) -> "Axes":
-    """Draw the altitude of bodies against time, over shades for twilight and night.
-
-    Parameters
-    ----------
-    table : `~astropy.table.QTable`
-        From `Orbit.ephemeris` for one site, with at least ``time``, ``alt`` and ``sun_alt``.
-    ax : `~matplotlib.axes.Axes`, optional
-        Where to draw; by default in a new figure.
-    """
-    from matplotlib import dates
-
-    bodies = _bodies(table, "plot_altitude", ("time", "alt", "sun_alt"))
-    time = table["time"]
-    ax = style.axes(ax, f"time ({time.scale.upper()})", "altitude (deg)")
-    days = (time.jd1 - erfa.DJM0) + time.jd2 + dates.date2num(np.datetime64("1858-11-17"))
-    alt, sun = (np.asarray(table[name].to("deg")) for name in ("alt", "sun_alt"))
-    distinct, first = np.unique(days, return_index=True)
-    if len(distinct) > 1:
-        fine = np.linspace(distinct[0], distinct[-1], 4000)
-        for limit in _TWILIGHTS:
-            dark = np.interp(fine, distinct, sun[first]) < limit
-            ax.fill_between(fine, 0, 90, where=dark, color=style.INK, alpha=0.055, linewidth=0)
-        ax.set_xlim(distinct[0], distinct[-1])
-    for number, (name, rows) in enumerate(bodies):
-        marker = "o" if len(rows) == 1 else None
-        ax.plot(days[rows], alt[rows], color=style.color(number), marker=marker, label=name)
-
-    ax.set_ylim(0, 90)
-    ax.set_yticks(range(0, 91, 15))
-    locator = dates.AutoDateLocator(tz="UTC")
-    ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz="UTC"))
-    right = ax.secondary_yaxis("right")
-    right.set_ticks(np.degrees(np.arcsin(np.divide(1, _AIRMASSES))), list(map(str, _AIRMASSES)))
-    right.set_ylabel("airmass")
-    right.tick_params(color=style.GREY, labelsize="small")
-    _finish(ax, table, bodies)
-    return ax
-
-
-def _bodies(table: Any, caller: str, needed: tuple[str, ...]) -> list[tuple[str | None, Array]]:
-    """Each body's label, if it gets one, and its rows in order of time."""
-    columns = getattr(table, "colnames", ())
-    if not set(needed) <= set(columns):
-        site = ", for an observer on the ground" * ("alt" in needed)
-        raise OrbitError(f"{caller} needs an ephemeris with {', '.join(needed)}{site}")
-    names = np.asarray(table["name"] if "name" in columns else [""] * len(table), str)
-    # An index counts within one call only, and several tables may have been stacked.
-    keys = np.rec.fromarrays([table["index"] if "index" in columns else names, names])
-    body = np.unique(keys, return_inverse=True)[1]
-    order = np.lexsort((table["time"].jd2, table["time"].jd1, body))
-    groups = np.split(order, np.flatnonzero(np.diff(body[order])) + 1) if len(table) else []
-    named = len(groups) <= _MOST_NAMED
-    return [((named and style.escaped(names[rows[0]])) or None, rows) for rows in groups]
+def _through_wcs(
+    view: Projection, table: "QTable", bodies: list[rows.Series], days: Array, sky: Array
+) -> "Axes":
+    """Over an image, the dates are chosen among the rows that lie on it."""
+    in_view = view.shows(view.pixels(sky)) | view.ax.get_autoscale_on()
+    texts: dict[int, str] = {}
+    for name, own in bodies:
+        shown = own[in_view[own]]
+        marks = shown[_marks(days[shown], sky[shown])]
+        named = len(own) == 1 and name
+        texts |= zip(marks, [str(name)] if named else _texts(days[marks]), strict=False)
+    labels = overlay.draw_bodies(view, table, bodies, texts)
+    if not view.ax.get_title():
+        rows.title(view.ax, table, bodies)
+    style.legend_below(view.ax)
+    overlay.add_labels(view, labels)
+    return view.ax
 
 
 def _unbroken(ra: Array, middle: float) -> Array:
@@ -127,38 +129,21 @@ def _parted(x: Array, y: Array) -> tuple[Array, Array]:
     return np.insert(x, jumps, np.nan), np.insert(y, jumps, np.nan)
 
 
-def _spaced(x: Array, y: Array) -> Array:
-    """The indices of a few points that lie evenly along a line, so that their labels have room."""
-    if len(x) <= _MOST_DATES:
-        return np.arange(len(x))
-    way = np.append(0, np.cumsum(np.hypot((np.diff(x) + 180) % 360 - 180, np.diff(y))))
+def _marks(days: Array, sky: Array) -> Array:
+    """The indices of a few rows: those at round times if there are such, or else evenly spaced."""
+    if len(days) <= _MOST_DATES:
+        return np.arange(len(days))
+    wanted = dates.round_dates(days[0], days[-1], 2 * _MOST_DATES - 2)
+    nearest = np.minimum(np.searchsorted(days, wanted - dates.SECOND / 2), len(days) - 1)
+    if len(wanted) > 2 and np.all(abs(days[nearest] - wanted) < dates.SECOND / 2):
+        return nearest
+    way = np.append(0, np.cumsum(angles.separation(sky[1:], sky[:-1])))
     return np.unique(np.searchsorted(way, np.linspace(0, way[-1], _MOST_DATES)))
 
 
-def _label(ax: "Axes", x: Array, y: Array, texts: list[str]) -> None:
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5}
-    look: dict[str, Any] = {
-        "textcoords": "offset points",
-        "ha": "center",
-        "size": "x-small",
-        "bbox": box,
-    }
-    for text, *place in zip(texts, x, y, strict=True):
-        ax.annotate(text, tuple(place), (0, 7), **look)
-
-
-def _dates(rows: "QTable") -> list[str]:
+def _texts(days: Array) -> list[str]:
     """The times to the day, the minute or the second, as their spacing calls for."""
-    (column,) = cells(rows, ["time"])
-    gap = np.diff(rows["time"].jd).min(initial=np.inf)
-    length = 10 if gap > 2 else 16 if gap > 0.002 else None
-    return [text[:length] for text in column.texts]
-
-
-def _finish(ax: "Axes", table: "QTable", bodies: list[tuple[str | None, Array]]) -> None:
-    site = table.meta.get("observer")
-    name = bodies[0][0] if len(bodies) == 1 else None
-    parts = name, site and f"seen from {style.escaped(site)}"
-    ax.set_title(", ".join(filter(None, parts)), size="medium")
-    if len(bodies) > 1:
-        style.legend(ax)
+    gap = np.diff(days).min(initial=np.inf)
+    if 2 < gap < np.inf:
+        return [dates.iso(day).split()[0] for day in days]
+    return [dates.iso(np.round(day * 1440) / 1440 if gap > 0.002 else day) for day in days]

@@ -51,10 +51,10 @@ def test_ison_has_its_path_perihelion_planets_and_inset(ax):
 def test_the_view_is_ecliptic_and_the_earth_is_where_astropy_has_it():
     ison = examples.ison()
     scene = scene_of(ison.change_plane(Planes.EARTH_EQUATOR), None, True)
-    np.testing.assert_allclose(scene.places[0], ison.r.to_value(u.au))
+    np.testing.assert_allclose(scene.positions[0], ison.r.to_value(u.au))
     earth, sun = (get_body_barycentric(name, ison.epoch).xyz for name in ("earth", "sun"))
     x, y, z = (earth - sun).to_value(u.au)
-    np.testing.assert_allclose(scene.planets[2].place, [x, np.hypot(y, z), 0], atol=1e-4)
+    np.testing.assert_allclose(scene.planets[2].position, [x, np.hypot(y, z), 0], atol=1e-4)
 
 
 @given(
@@ -70,7 +70,7 @@ def test_the_path_lies_on_the_conic_and_reaches_the_body(q, ecc, inc, days):
     p, scale = orbit.p.to_value(u.au), (1 + ecc) * distance.max()
     np.testing.assert_allclose(distance + track.path @ orbit.e_vec.value, p, atol=1e-7 * scale)
     assert distance.min() == pytest.approx(q, rel=1e-6)
-    assert distance.max() >= np.linalg.norm(track.place) * (1 - 1e-6)
+    assert distance.max() >= np.linalg.norm(track.position) * (1 - 1e-6)
     assert np.cross(*track.path[:2]) @ orbit.h_vec.value > 0
 
 
@@ -109,7 +109,7 @@ def test_a_crowd_shares_one_label(ax, count, paths):
 
 @pytest.mark.parametrize("orbit", [comets(1, 0.5, days=[0, 90]), comets(1, 0.5, date="1066-03-20")])
 def test_planets_have_no_place_without_one_date_in_the_ephemeris(orbit):
-    assert {planet.place for planet in scene_of(orbit, None, True).planets} == {None}
+    assert {planet.position for planet in scene_of(orbit, None, True).planets} == {None}
 
 
 def test_about_the_earth_with_a_radial_fall(ax):

@@ -1,0 +1,1 @@
+"""Maps of the sky: finder charts, images and dust tails."""
