@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from orbitivp.io.astrometry import read_radar as read_radar
     from orbitivp.io.sbpy import ephemeris_to_sbpy as ephemeris_to_sbpy
     from orbitivp.orbit.nongrav import NonGrav as NonGrav
-    from orbitivp.plotting.sky import plot_altitude as plot_altitude
+    from orbitivp.plotting.altitude import plot_altitude as plot_altitude
+    from orbitivp.plotting.light_curve import plot_light_curve as plot_light_curve
+    from orbitivp.plotting.maps.dust import plot_dust_tail as plot_dust_tail
+    from orbitivp.plotting.season import plot_visibility as plot_visibility
     from orbitivp.plotting.sky import plot_track as plot_track
     from orbitivp.propagation.comparison import compare as compare
     from orbitivp.propagation.kepler import Kepler as Kepler
@@ -70,7 +73,10 @@ _HOMES = {
     "fit": "fitting",
     "conf": "configuration",
     "to_skycoord": "sky.coordinates",
-    "plot_altitude": "plotting.sky",
+    "plot_altitude": "plotting.altitude",
+    "plot_dust_tail": "plotting.maps.dust",
+    "plot_light_curve": "plotting.light_curve",
+    "plot_visibility": "plotting.season",
     "plot_track": "plotting.sky",
 }
 __all__ = list(_HOMES)

@@ -18,7 +18,7 @@ COMMANDS = {
     "elements": "orbital elements and the time of perihelion",
     "propagate": "positions and velocities at other times",
     "compare": "the methods side by side",
-    "plot": "a picture of the path, the perihelion and the planets",
+    "plot": "a picture: the orbit, a finder chart, a dust tail, a season and others",
     "ephem": "where a body appears in an observer's sky",
     "tonight": "which bodies are observable from a site on a night",
     "field": "which bodies of a catalogue are in a field",

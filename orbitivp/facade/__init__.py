@@ -8,6 +8,7 @@ from typing import Any
 from orbitivp.facade.coordinates import Coordinates
 from orbitivp.facade.creation import Creation
 from orbitivp.facade.display import Display
+from orbitivp.facade.dust import Dust
 from orbitivp.facade.events import Events
 from orbitivp.facade.fields import Fields
 from orbitivp.facade.files import Files
@@ -31,6 +32,7 @@ class Orbit(
     Uncertainty,
     Sky,
     Fields,
+    Dust,
     Coordinates,
     Display,
 ):

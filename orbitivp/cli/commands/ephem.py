@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from orbitivp.cli import figures, methods, observing, output, source, streaming, times
+from orbitivp.cli import figures, methods, observing, output, source, streaming, times, zones
 from orbitivp.cli.messages import UsageError
 
 if TYPE_CHECKING:
@@ -42,9 +42,11 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     methods.add_arguments(parser)
     observing.add_columns(parser)
-    add = parser.add_argument_group("pictures", "A FILE ends in .png, .pdf or .svg.").add_argument
+    add = parser.add_argument_group(
+        "pictures", "A FILE ends in .png, .pdf or .svg. The command 'plot' draws finder charts."
+    ).add_argument
     add("--plot", metavar="FILE", help="draw the track on the sky")
-    add("--plot-altitude", metavar="FILE", help="draw the altitude, with twilight and night")
+    add("--plot-altitude", metavar="FILE", help="draw the altitude, with the twilight and the Moon")
     streaming.add_arguments(parser)
 
 
@@ -110,13 +112,14 @@ def _rows(
 
 def _draw(args: Namespace, orbit: "Orbit", when: Any, observer: Any, method: Any) -> None:
     from orbitivp.errors import held_warnings
-    from orbitivp.plotting.sky import plot_altitude, plot_track
+    from orbitivp.plotting.sky import plot_track
 
-    columns = [*_POSITION, "index", *(["alt", "sun_alt"] if args.plot_altitude else [])]
     with held_warnings():  # they came with the table
-        table = orbit.ravel()[:, None].ephemeris(
-            when, observer, method, columns=columns, refraction=args.refraction
-        )
-    for path, plot in ((args.plot, plot_track), (args.plot_altitude, plot_altitude)):
-        if path:
-            figures.save(plot(table, figures.axes()), path, args.overwrite)
+        if args.plot:
+            columns = [*_POSITION, "index"]
+            table = orbit.ravel()[:, None].ephemeris(when, observer, method, columns=columns)
+            figures.save(plot_track(table, figures.axes()), args.plot, args.overwrite)
+        if args.plot_altitude:
+            span, zone = (when.min(), when.max()), zones.zone_of(args)
+            ax = figures.altitude(orbit, *span, observer, method, zone, args.refraction)
+            figures.save(ax, args.plot_altitude, args.overwrite)

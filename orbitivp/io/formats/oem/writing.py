@@ -9,6 +9,7 @@ from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
 from orbitivp.io.dates import iso_texts
 from orbitivp.io.designations.names import parts_of
+from orbitivp.io.formats.losses import warn_of_lost_forces
 from orbitivp.io.formats.oem.reading import UNNAMED
 from orbitivp.io.formats.writing import ascii_names, without_lost
 from orbitivp.orbit.osculating import OsculatingOrbit
@@ -29,6 +30,7 @@ def lines(orbit: OsculatingOrbit) -> Iterator[str]:
         raise OrbitError("an OEM holds one body at distinct times; pick one by its name or index")
     if any(time.startswith("JD") for time in times):
         raise OrbitError("an OEM holds only dates in the years 1000 to 9999")
+    warn_of_lost_forces(orbit[-1:], "oem")
     name = names.pop() or UNNAMED
     number, designation, _ = parts_of(name)
     yield "CCSDS_OEM_VERS = 2.0"
