@@ -1,9 +1,12 @@
-"""The whole fit of 3666 Holman, against ASSIST's time to propagate it over the same arc.
+"""The time that a fit takes, with no options and with the reading of its file.
 
-Then the time for more and more simulated observations of that arc. Usage: fitting.py [FILE], where
-FILE has Holman's astrometry from the Minor Planet Center.
+It times 3666 Holman, against ASSIST's propagation over the same arc, then comets, then more and
+more simulated observations. Usage: fitting.py [CHECKOUT], where CHECKOUT is a folder with another
+version of the package, to compare Holman's time with.
 """
 
+import os
+import subprocess
 import sys
 import warnings
 from functools import partial
@@ -17,25 +20,60 @@ from common import best_of
 
 from orbitivp import NBody, Planes, fit, read_observations
 
-HOLMAN = Path(__file__).resolve().parents[2] / "shared/data/astrometry/3666_holman.obs80"
+ROOT = Path(__file__).resolve().parents[1]
+sys.path.insert(0, str(ROOT))
+from tests.determination.simulation import changing_comet, drawn_comet  # noqa: E402
+
+DATA = ROOT.parent / "shared" / "data"
+HOLMAN = DATA / "astrometry" / "3666_holman.obs80"
+COMET_LIMIT = 3.0  # seconds, for 500 rows
+TIMER = """
+import sys, timeit, warnings
+from orbitivp import fit, read_observations
+warnings.simplefilter("ignore")
+print(min(timeit.repeat(lambda: fit(read_observations(sys.argv[1])), number=1, repeat=4)))
+"""
 
 
-def against_assist(path, asteroids):
-    method = NBody(asteroids=asteroids)
-    ours, found = best_of(lambda: fit(read_observations(path), method=method), 3)
+def holman(checkout):
+    ours, found = best_of(lambda: fit(read_observations(HOLMAN)), 3)
     time = found.residuals["time"]
-    first, last = (found.orbit.propagate(end, method) for end in (time.min(), time.max()))
+    first, last = (found.orbit.propagate(end, NBody()) for end in (time.min(), time.max()))
     states, days = peer_assist.start(first)
     end = peer_assist.to_days(last.epoch)
-    theirs, place = best_of(lambda: peer_assist.fly(states, days[0], end, asteroids=asteroids), 3)
-    gap = np.linalg.norm(place[0] - last.change_plane(Planes.EARTH_EQUATOR).r.to_value(u.km))
+    theirs, position = best_of(lambda: peer_assist.fly(states, days[0], end, asteroids=True), 3)
+    gap = np.linalg.norm(position[0] - last.change_plane(Planes.EARTH_EQUATOR).r.to_value(u.km))
     print(
-        f"{method!r:22} read and fit {ours:.2f} s, ASSIST {theirs:.3f} s: "
-        f"{ours / theirs:.1f} times. "
-        f"{found.residuals['used'].sum()} of {len(time)} used, RMS {found.rms:.2f}; "
-        f"ASSIST ends {gap:.3f} km from us"
+        f"Holman, {len(time)} rows: {ours:.2f} s, which is {ours / theirs:.1f} times ASSIST's "
+        f"propagation. RMS {found.rms:.2f}; ASSIST ends {gap:.3f} km from us"
     )
+    if checkout:
+        folder = str(Path(checkout).resolve())
+        command, variables = [sys.executable, "-c", TIMER, HOLMAN], {"PYTHONPATH": folder}
+        other = float(subprocess.check_output(command, cwd=folder, env=os.environ | variables))
+        print(
+            f"the other version takes {other:.2f} s; this one takes {ours / other:.2f} times that"
+        )
     return found
+
+
+def comets():
+    rng = np.random.default_rng(2)
+    orbit = drawn_comet(rng, periodic=True)
+    nights = np.arange(5)[:, None] * orbit.period.to_value(u.d) + rng.uniform(-200, 250, (5, 75))
+    returns = changing_comet(rng, orbit, nights.ravel())[0][:500]
+    returns.replace_column("name", ["999P"] * len(returns))
+    cases = {
+        "C/1998 P1": lambda: fit(read_observations(DATA / "comets" / "C1998P1.obs80")),
+        "3I": lambda: fit(read_observations(DATA / "comets" / "3I.obs80")),
+        "five simulated returns": partial(fit, returns),
+    }
+    for name, work in cases.items():
+        seconds, found = best_of(work, 2)
+        print(
+            f"{name}, {len(found.residuals)} rows: {seconds:.2f} s, "
+            f"{seconds / COMET_LIMIT:.2f} of the {COMET_LIMIT:.0f} s allowed for 500 rows"
+        )
 
 
 def scaling(found):
@@ -53,6 +91,6 @@ def scaling(found):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    file = sys.argv[1] if len(sys.argv) > 1 else HOLMAN
-    against_assist(file, asteroids=True)
-    scaling(against_assist(file, asteroids=False))
+    result = holman(sys.argv[1] if len(sys.argv) > 1 else None)
+    comets()
+    scaling(result)

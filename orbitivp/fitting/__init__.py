@@ -29,9 +29,10 @@ from orbitivp.fitting.cautions import warn_about
 from orbitivp.follow_up import FollowUp
 from orbitivp.orbit.nongrav import NonGrav
 from orbitivp.orbit.provenance import as_real_body
-from orbitivp.orbit.value import raw
+from orbitivp.orbit.value import new_orbit, raw
 from orbitivp.propagation.force_model import ephemeris_of
 from orbitivp.propagation.nbody import NBody
+from orbitivp.solar_system.bodies import Sun
 from orbitivp.solar_system.planes import Planes
 
 if TYPE_CHECKING:
@@ -66,7 +67,8 @@ class Fit(FollowUp):
         The non-gravitational terms that were solved for. A comet's covariance has A1, A2 and A3
         even if none was.
     debiased : bool
-        Whether star-catalogue biases were removed from all the observations that have a known one.
+        Whether a star-catalogue bias was removed from any observation. The summary says from how
+        many, or why from none.
     radar_residuals : `~astropy.table.QTable` or None
         The radar measurements in their own order, with ``delay_residual``, ``delay_error``,
         ``doppler_residual``, ``doppler_error`` and ``used``.
@@ -224,7 +226,7 @@ def fit(
     warn_about(choice, name, automatic=terms is None)
 
     solution, used = choice.solution, choice.solution.used_optical
-    orbit = Orbit._adopt(solution.orbit).change_plane(Planes.EARTH_ECLIPTIC)
+    orbit = _public_orbit(solution)
     arc = Arc(solution.problem.optical[used], method, raw(orbit).traits.get("nongrav"))
     magnitudes = (start is not None and start.magnitudes) or fitted_magnitudes(
         observations[rows[used]], arc.astrometry, orbit, method, bool(comet or choice.comet)
@@ -243,11 +245,18 @@ def fit(
         model=choice.model,
         reason=choice.reason,
         solved_terms=choice.terms,
-        debiased=biases.installed(),
+        debiased=debiasing.corrected > 0,
         radar_residuals=radar_residuals,
         _debiasing=str(debiasing),
         _arc=arc,
     )
+
+
+def _public_orbit(solution: Solution) -> Orbit:
+    found = raw(solution.orbit)
+    parts = (Sun, Planes.EARTH_EQUATOR, found.state, found.instant)
+    orbit = new_orbit(Orbit, *parts, traits=found.traits, terms=found.terms)
+    return orbit.change_plane(Planes.EARTH_ECLIPTIC)
 
 
 def _residual_table(observations: Table, rows: Array, solution: Solution, misses: Array) -> QTable:

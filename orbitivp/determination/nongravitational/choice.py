@@ -13,7 +13,7 @@ from orbitivp.determination.nongravitational import population
 from orbitivp.determination.nongravitational.asteroid import Need, needed_terms
 from orbitivp.determination.nongravitational.comet import CometFit, fit_comet
 from orbitivp.determination.nongravitational.population import RATIOS, STRENGTHS, TERMS, law_name
-from orbitivp.determination.nongravitational.posterior import QUANTILE
+from orbitivp.determination.nongravitational.posterior import adopted
 from orbitivp.determination.observations.optical import Astrometry
 from orbitivp.determination.observations.radar import Radar
 from orbitivp.determination.search import Candidate, refined, search
@@ -129,8 +129,7 @@ def _undetermined_comet(start: Solution, given: Array | None) -> Choice:
     """The same solution, with the population's terms beside its covariance."""
     laws = population.hypotheses(start.parameters, given)
     law, log_prior, _ = max(laws, key=lambda one: np.exp(one.log_prior).sum() * one.preference)
-    levels = np.cumsum(np.exp(log_prior))
-    strength = np.interp(QUANTILE * levels[-1], levels, STRENGTHS)
+    strength = adopted(STRENGTHS, np.exp(log_prior))
     covariance = np.diag(np.append(np.zeros(6), strength * RATIOS) ** 2)
     covariance[:6, :6] = start.covariance
     problem = replace(start.problem, dynamics=Dynamics(start.problem.dynamics.method, law, TERMS))

@@ -14,7 +14,7 @@ from orbitivp.determination.observations.optical import ARCSEC
 #: The sigma of the offset along the line from the Sun, at 1 au from both the Sun and the observer.
 OFFSET = 1.0 * ARCSEC
 #: The sigma of the offset in any direction on the sky, as a share of that.
-SIDEWAYS = 0.4
+SIDEWAYS = 0.7
 #: The days over which the offset is renewed. Half the variance of the tailward part never is.
 MEMORY = 30.0
 #: The sigma of a station's own offset, as a share of its errors, and the least that it may be.

@@ -34,7 +34,7 @@ _FORECAST_PERIODS, _SHORTEST_FORECAST, _LONGEST_FORECAST = 1.25, 730.0, 11000.0
 
 
 @dataclass(frozen=True)
-class Path:
+class ReferencePath:
     """A reference orbit on a grid of times that covers the arc and the forecasts on either side."""
 
     days: Array  # (g,), from the epoch
@@ -42,7 +42,7 @@ class Path:
     partials: Array  # (g, 6, k)
 
     @classmethod
-    def of(cls, problem: Problem, parameters: Array) -> "Path":
+    def of(cls, problem: Problem, parameters: Array) -> "ReferencePath":
         """The path of parameters (k,). It ends early if the body is lost."""
         epoch, dynamics = problem.coordinates.epoch, problem.dynamics
         assert dynamics.method is not None

@@ -14,11 +14,11 @@ from orbitivp.arrays import Array
 from orbitivp.determination.least_squares import outliers
 from orbitivp.determination.least_squares.problem import Problem
 from orbitivp.determination.nongravitational import coma
-from orbitivp.determination.nongravitational.outgassing import Path
+from orbitivp.determination.nongravitational.outgassing import ReferencePath
 from orbitivp.determination.nongravitational.population import STRENGTHS, Hypothesis
 from orbitivp.solar_system.bodies import DAY
 
-#: We adopt the strength at this quantile of its posterior distribution. The mean square would
+#: We adopt each size at this quantile of its posterior distribution. The mean square would
 #: be set by the rare extreme comets, and make every error bar useless.
 QUANTILE = 0.8
 #: In radians; a row that the reference orbit misses by more is not used.
@@ -64,7 +64,7 @@ class LinearModel:
     """Observation equations in sigmas, about the reference orbit with only the expected terms."""
 
     problem: Problem
-    path: Path
+    path: ReferencePath
     hypotheses: list[Hypothesis]
     days: Array  # (n,), of each row, from the epoch
     residuals: Array  # (n, 2)
@@ -81,7 +81,7 @@ class LinearModel:
     ) -> "LinearModel":
         """The model about parameters (9,), whose last three are A1, A2 and A3."""
         assert problem.dynamics.law is not None
-        path = Path.of(problem, parameters)
+        path = ReferencePath.of(problem, parameters)
         days = problem.instant.seconds_since(problem.coordinates.epoch) / DAY
         found = problem.residuals_from(parameters[None], partials=True)
         _, (residuals,), (design,) = problem.whitened(found)
@@ -181,11 +181,16 @@ class LinearModel:
         log_odds = np.logaddexp.reduce(evidence, axis=None) - np.logaddexp.reduce(without)
         by_law = np.logaddexp.reduce(evidence, axis=(0, 2))
         chances = np.exp(evidence - by_law[:, None]).sum(axis=0)
-        levels = np.cumsum(chances, axis=-1) - chances / 2
-        strengths = np.exp([np.interp(QUANTILE, level, np.log(STRENGTHS)) for level in levels])
+        strengths = np.array([adopted(STRENGTHS, row) for row in chances])
         by_factor = np.exp(evidence - evidence.max()).sum(axis=(1, 2))
-        factor = np.exp(np.average(np.log(coma.FACTORS), weights=by_factor))
+        factor = adopted(coma.FACTORS, by_factor)
         return _Weighing(factor, np.exp(by_law - np.logaddexp.reduce(by_law)), strengths, log_odds)
+
+
+def adopted(sizes: Array, weights: Array) -> float:
+    """The size at the `QUANTILE` of a distribution over these ascending sizes."""
+    levels = (np.cumsum(weights) - weights / 2) / weights.sum()
+    return float(np.exp(np.interp(QUANTILE, levels, np.log(sizes))))
 
 
 def _nonlinear_weights(problem: Problem, residuals: Array) -> Array:

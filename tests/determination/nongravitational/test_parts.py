@@ -14,7 +14,7 @@ from orbitivp.determination.least_squares.outliers import rejected_cluster
 from orbitivp.determination.least_squares.problem import Problem
 from orbitivp.determination.nongravitational import coma, population
 from orbitivp.determination.nongravitational.matching import matched_covariance
-from orbitivp.determination.nongravitational.outgassing import Path
+from orbitivp.determination.nongravitational.outgassing import ReferencePath
 from orbitivp.determination.observations.optical import ARCSEC
 from orbitivp.determination.observations.optical_table import astrometry_of
 from orbitivp.fitting.options import is_comet
@@ -36,7 +36,7 @@ def problem(truth):
 def test_the_drift_is_what_the_variational_equations_give(problem, truth):
     start = truth.propagate(to_time(problem.coordinates.epoch), NBody())
     state = raw(start.change_plane(Planes.EARTH_EQUATOR)).state / AU_DAY
-    path = Path.of(problem, np.append(state, np.zeros(3)))
+    path = ReferencePath.of(problem, np.append(state, np.zeros(3)))
     moved = path.partials[:, :3, :6] @ path.drift(population.WATER_ICE)
     exact = path.partials[:, :3, 6:]
     assert (abs(moved - exact).max(axis=(0, 1)) < 0.01 * abs(exact).max(axis=(0, 1))).all()
