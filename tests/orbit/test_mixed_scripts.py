@@ -99,3 +99,9 @@ def test_their_planet_frames(peer):
     coord = orbit.get_frame().realize_frame(orbit.sample(2)[0])
     assert type(coord).__name__ == "MarsICRS"
     assert gap(Orbit.from_coords(peer.Mars, coord), orbit) < 1 * u.mm
+
+
+def test_one_of_their_bodies_as_a_label(peer):
+    axes = conic(1.2, 0.6).plot(label=peer.Earth, planets=False)
+    assert any(str(peer.Earth) in label for label in axes.get_legend_handles_labels()[1])
+    plt.close("all")
