@@ -104,18 +104,19 @@ def masses(sun: float, gm: Array, radii: Array, states: Array) -> Masses:
 def candidates(
     index: Index, masses: Masses, bodies: Bodies, start: int, stop: int, room: int
 ) -> tuple[Array, Array]:
-    """Every body from `start` to `stop` with every exposure that it may be in.
+    """Every body with every exposure that it may be in, for a run of the flattened `pending`.
 
     The result is the pairs (n, 2), and the states (n, 6) at the exposures. A state is NaN unless
     it is within `INTERPOLATION_BOUND`, as the observer sees it. `room` is a guess at n.
     """
-    pending = bodies.pending[:, start:stop].copy()
+    pending = bodies.pending.reshape(-1)[start:stop]
+    before = pending.copy()
     while True:
         pairs, states = np.empty((room, 2), np.int64), np.empty((room, 6))
         count = _candidates(index, masses, bodies, start, stop, pairs, states)
         if count <= room:
             return pairs[:count], states[:count]
-        room, bodies.pending[:, start:stop] = count, pending
+        room, pending[:] = count, before
 
 
 @kernel
@@ -123,8 +124,9 @@ def _candidates(
     index: Index, masses: Masses, bodies: Bodies, start: int, stop: int, pairs: Array, out: Array
 ) -> int:
     count = 0
-    for group in range(len(index.groups)):
-        for body in range(start, stop):
+    size = len(bodies.states)
+    for group in range(start // max(size, 1), (stop - 1) // max(size, 1) + 1):
+        for body in range(max(start - group * size, 0), min(stop - group * size, size)):
             if bodies.pending[group, body]:
                 bodies.pending[group, body] = False
                 count = _search(index, masses, bodies, group, body, pairs, out, count)

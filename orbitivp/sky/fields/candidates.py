@@ -27,7 +27,7 @@ EDGE = fields.INTERPOLATION_BOUND
 MOST_STATES = 2**20
 _ICRF = Planes.EARTH_EQUATOR
 _LIGHT_TIME_ERROR = 5e-11  # radians; beyond it, `emission` propagates back in place of its series
-_BLOCK = 2**14  # a task for a thread has about so many rows, or eight times as many searches
+_BLOCK = 12_000  # a task for a thread has about so many rows, or eight times as many searches
 
 
 class Candidates(NamedTuple):
@@ -129,11 +129,12 @@ def _at_nodes(
 def _search(
     orbit: OrbitValue, survey: Survey, grid: Grid, bodies: fields.Bodies, which: Array
 ) -> list[_Found]:
-    """Run the kernel on all cores. `which` has the index in `orbit` of each of the bodies."""
+    """Run the kernel on all cores, group by group. `which` has the bodies' indices in `orbit`."""
     found: dict[int, _Found] = {}
+    each = survey.rows_each / len(grid.spatial.groups)  # rows for one body in one group
 
     def work(start: int, stop: int) -> None:
-        room = int(2 * survey.rows_each * (stop - start)) + 1024
+        room = int(2 * each * (stop - start)) + 1024
         both, states = fields.candidates(grid.spatial, grid.masses, bodies, start, stop, room)
         pairs = Pairs(which[both[:, 0]], np.ascontiguousarray(both[:, 1]))
         seen, error = series_emission(orbit, survey, pairs.exposure, states)
@@ -144,9 +145,7 @@ def _search(
             pairs.take(near), states.take(near, axis=0), separation[near], pairs.take(~known)
         )
 
-    spread(
-        work, len(which), int(_BLOCK / max(survey.rows_each, len(grid.spatial.groups) / 8, 1)) + 1
-    )
+    spread(work, bodies.pending.size, int(_BLOCK / max(each, 1 / 8)) + 1)
     return [found[start] for start in sorted(found)]
 
 

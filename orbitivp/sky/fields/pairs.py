@@ -10,7 +10,9 @@ from orbitivp.kernels.light_time import look_back
 from orbitivp.orbit.value import OrbitValue, raw
 from orbitivp.propagation.method import Method, Trajectory
 from orbitivp.sky.fields.survey import Survey
+from orbitivp.sky.lazy import cached
 from orbitivp.sky.light_time import Emission
+from orbitivp.sky.local_sky import LocalSky
 from orbitivp.sky.view import View
 
 _MOST_STATES = 2**17  # in one call of the integrator, unless a single body has more
@@ -41,6 +43,29 @@ def series_emission(
     return Emission(found[:3].T, found[3:6].T, found[6]), found[7]
 
 
+class _PairView(View):
+    """A flat view that computes the orientation of the Earth only once for each exposure."""
+
+    survey: Survey
+    exposure: Array
+
+    @cached
+    def _exposures(self) -> tuple[LocalSky, Array]:
+        rows, inverse = np.unique(self.exposure, return_inverse=True)
+        survey, states = self.survey, self.survey.observer_states[rows]
+        return LocalSky(survey.instants(rows), survey.observers(rows), self.method, states), inverse
+
+    @cached
+    def equator(self) -> Array:
+        sky, inverse = self._exposures
+        return sky.equator.take(inverse, axis=0)
+
+    @cached
+    def horizon(self) -> Array:
+        sky, inverse = self._exposures
+        return sky.horizon.take(inverse, axis=0)
+
+
 def view_of(
     orbit: OrbitValue,
     survey: Survey,
@@ -50,7 +75,7 @@ def view_of(
     seen: Emission,
 ) -> View:
     """The geometry of pairs whose states are known."""
-    return View(
+    view = _PairView(
         orbit[pairs.body],
         survey.instants(pairs.exposure),
         survey.observers(pairs.exposure),
@@ -59,6 +84,8 @@ def view_of(
         trajectory=trajectory,
         seen=seen,
     )
+    view.survey, view.exposure = survey, pairs.exposure
+    return view
 
 
 def propagated(

@@ -43,7 +43,8 @@ from orbitivp.sky.view import View
 Losses = list[tuple[int, str]]
 
 _MOST_BODIES = 2**17  # in one piece of a catalogue
-_BLOCK = 2**14  # rows whose columns are computed together, in the processor's cache
+# Rows whose columns are computed together. With a power of two, arrays would collide in the cache.
+_BLOCK = 12_000
 _COPIES = 2  # of the rows, while they are sorted
 _LINEAR = 3600.0  # arcsec: a region of uncertainty that is longer than this is visibly curved
 _CURVED = "curved-uncertainty"

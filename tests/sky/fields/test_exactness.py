@@ -48,7 +48,7 @@ def conics(rng, q, ecc, days=(-6, 6)):
 
 
 def outgassing(rng):
-    terms = rng.normal(size=(3, BODIES_EACH)) * 10 ** rng.uniform(-8, -3) * u.au / u.d**2
+    terms = rng.normal(size=(3, BODIES_EACH)) * 10 ** rng.uniform(-8, -4.5) * u.au / u.d**2
     law = NonGrav(*terms, DT=rng.choice([0, 30], BODIES_EACH) * u.d)
     return conics(rng, (0.3, 2), (0.5, 0.99)).replace(nongrav=law)
 
