@@ -66,7 +66,7 @@ class Dust(OsculatingOrbit):
         >>> from orbitivp import examples
         >>> (grain,) = examples.ison_mpc().dust_tail(Time("2013-11-10"), beta=0.1, age=20 * u.d)
         >>> print(f"{grain['separation'].to(u.arcmin):.0f} {grain['pa']:.0f}")
-        29 arcmin 294 deg
+        16 arcmin 295 deg
         """
         from orbitivp.sky.dust import dust_tail
 

@@ -1,9 +1,8 @@
 """Puts labels beside their points, where they cover no line and no other label."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from matplotlib import patheffects
 
 from orbitivp.arrays import Array
 from orbitivp.plotting import style
@@ -16,15 +15,11 @@ _FONT_SIZE = 8.0
 _CHARACTER_WIDTH = 0.62 * _FONT_SIZE
 _CLEARANCE = 2.0
 _GAPS = (3.5, 13.0)  # from the point to the label's edge; the wider gap gets a pointer
+_RING = 3.5  # more over an image, where a ring marks a body
 _SPACING = 3.0  # between the samples of a line
 _MOST_SAMPLES = 200  # of one segment
 #: The directions to try, in degrees from the preferred one.
 _TURNS = np.radians([0, 180, 30, -30, 150, -150, 60, -60, 120, -120, 90, -90])
-
-
-def halo(color: str = "white") -> list[Any]:
-    """An outline that keeps text and lines legible on any background."""
-    return [patheffects.withStroke(linewidth=2.2, foreground=color, alpha=0.85)]
 
 
 class Labels:
@@ -33,6 +28,7 @@ class Labels:
     def __init__(self, ax: "Axes") -> None:
         ax.figure.canvas.figure.draw_without_rendering()  # which settles the layout
         self._ax, self._to_points = ax, 72 / ax.figure.dpi
+        self._gaps = np.add(_GAPS, _RING if ax.images else 0)
         self._frame = ax.bbox.get_points() * self._to_points
         others = [*ax.texts, *filter(None, [ax.get_legend()])]
         self._boxes = [each.get_window_extent().get_points() * self._to_points for each in others]
@@ -76,7 +72,7 @@ class Labels:
             preferred += np.arctan2(dy, dx)
         half = np.array([_CHARACTER_WIDTH * len(text), _FONT_SIZE]) / 2
         trials = []
-        for gap in _GAPS:
+        for gap in self._gaps:
             for angle in preferred + _TURNS:
                 way = np.array([np.cos(angle), np.sin(angle)])
                 # The label touches its point with the corner or the side that faces it.
@@ -97,9 +93,8 @@ class Labels:
             va="center",
             size=_FONT_SIZE,
             color=color,
-            path_effects=halo(),
-            arrowprops=pointer if gap > _GAPS[0] else None,
-            bbox={"pad": 0, "facecolor": "none", "edgecolor": "none"},
+            arrowprops=pointer if gap > self._gaps[0] else None,
+            bbox={"pad": 0.5, "facecolor": "white", "edgecolor": "none", "alpha": 0.6},
             zorder=6,
         ).set_in_layout(False)
         return True

@@ -6,7 +6,6 @@ import numpy as np
 
 from orbitivp.arrays import Array
 from orbitivp.plotting import dates, rows, style
-from orbitivp.plotting.altitude import plot_altitude as plot_altitude
 from orbitivp.plotting.labels import Labels
 from orbitivp.plotting.maps import overlay
 from orbitivp.plotting.maps.projection import Projection, directions, has_wcs

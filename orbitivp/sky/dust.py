@@ -56,6 +56,7 @@ def dust_tail(
         raise OrbitError("a dust tail needs an orbit about the Sun; see change_attractor")
     betas = BETAS if beta is None else plain(beta, u.one, "beta").ravel()
     ages = AGES if age is None else _days(age).ravel()
+    require(betas.size and ages.size, "beta and age must each have at least one value")
     require(betas >= 0, "beta must not be negative")
     require(ages >= 0, "age must not be negative: it counts back from the time of observation")
     grain_method = _for_grains(method)

@@ -14,15 +14,7 @@ from matplotlib.figure import Figure
 from orbitivp import Earth, Orbit, OrbitError, OrbitWarning, Planes, Sun, examples
 from orbitivp.orbit.value import evolve, raw
 from orbitivp.plotting.scene import scene_of
-
-
-@pytest.fixture
-def ax():
-    return Figure().subplots()
-
-
-def legend(ax):
-    return [text.get_text() for text in ax.get_legend().get_texts()]
+from tests.plotting.making import legend
 
 
 def planets(ax):
@@ -110,6 +102,21 @@ def test_a_crowd_shares_one_label(ax, count, paths):
 @pytest.mark.parametrize("orbit", [comets(1, 0.5, days=[0, 90]), comets(1, 0.5, date="1066-03-20")])
 def test_planets_have_no_place_without_one_date_in_the_ephemeris(orbit):
     assert {planet.position for planet in scene_of(orbit, None, True).planets} == {None}
+
+
+@pytest.mark.parametrize("count", [7, 300])
+@pytest.mark.parametrize("use_3d", [False, True])
+def test_one_outlier_does_not_set_the_scale(count, use_3d):
+    ax = comets(np.append(np.linspace(2, 3, count - 1), 80), 0.1).plot(use_3d=use_3d)
+    ax.figure.draw_without_rendering()
+    assert 2 < np.abs([ax.get_xlim(), ax.get_ylim()]).max() < 7
+    assert legend(ax)[1].startswith(f"{count} bodies, 1 reaching beyond 3")
+    assert "Jupiter" not in planets(ax)
+
+
+def test_the_label_may_be_a_body(ax):
+    examples.apophis().plot(Earth, ax=ax)
+    assert legend(ax)[1] == str(Earth)
 
 
 def test_about_the_earth_with_a_radial_fall(ax):

@@ -28,7 +28,9 @@ if TYPE_CHECKING:
 MOST_BODIES = 1000
 _SAMPLES, _MOST_REFINEMENTS = 300, 6
 _LONGEST_STEP = 0.01  # of a track's length
-_MOST_DATES = 14
+_DATES_ACROSS = 14  # at most, on a track that is as long as the chart is wide
+_FEWEST_DATES, _MOST_DATES = 3, 100
+_CLOSEST_MARKS = 0.012  # of the chart's width
 _LONGEST_UNDATED = 0.35  # of a track's length; a longer stretch gets dates of its own
 _COLUMNS = ("name", "time", "ra", "dec", "index", "mag", "antisolar_pa")
 _ELLIPSE = ("ellipse_major", "ellipse_minor", "ellipse_angle")
@@ -54,7 +56,9 @@ def plot_chart(
     if faintest is not None:
         faintest = float(plain(getattr(faintest, "value", faintest), u.one, "faintest"))
     orbits = drawable(orbit, dust)
-    days, marks = _sampled(orbits, first, last, start.scale, observer, method)
+    days, way = _sampled(orbits, first, last, start.scale, observer, method)
+    marks = _marks(days, way, degrees, orbits.size)
+    days = np.union1d(days, marks)
     table = track_table(orbits, dates.time_of(days, start.scale), observer, method)
     marked = np.flatnonzero(np.tile(np.isin(days, marks), orbits.size))
     sky = directions(rows.values(table, "ra"), rows.values(table, "dec"))
@@ -132,9 +136,9 @@ def brightness(table: QTable, bodies: list[rows.Series]) -> str:
 def _sampled(
     orbits: OrbitValue, first: float, last: float, scale: str, observer: Observer, method: Any
 ) -> tuple[Array, Array]:
-    """The dates for a smooth track, closer together where it is fast, and those to mark."""
+    """The dates for a smooth track, closer together where it is fast, and the degrees moved."""
     if first == last:
-        return np.array([first]), np.array([first])
+        return np.array([first]), np.zeros(1)
     days = np.linspace(first, last, _SAMPLES)
     for _ in range(_MOST_REFINEMENTS):
         with held_warnings():  # the final ephemeris gives them
@@ -148,12 +152,26 @@ def _sampled(
         if not long.size:
             break
         days = np.union1d(days, np.linspace(days[long], days[long + 1], 5)[1:-1])
-    marks = dates.round_dates(first, last, _MOST_DATES)
+    return sampled, way
+
+
+def _marks(days: Array, way: Array, width: Array | None, bodies: int) -> Array:
+    """Round dates with room between them on a chart of this width in degrees."""
+    side = max(way[-1], frame.USUAL_WIDTH) if width is None else float(width)
+    first, last = days[[0, -1]]
+    if way[-1] < _CLOSEST_MARKS * side:
+        return days[:1]
+    count = np.clip(_DATES_ACROSS / min(bodies, 2) * way[-1] / side, _FEWEST_DATES, _MOST_DATES)
+    marks = dates.round_dates(first, last, int(count))
     for _ in range(_MOST_REFINEMENTS):
         ends = np.union1d(marks, [first, last])
-        undated = np.diff(np.interp(ends, sampled, way)) > _LONGEST_UNDATED * way[-1]
+        undated = np.diff(np.interp(ends, days, way)) > _LONGEST_UNDATED * max(side, way[-1])
         for k in np.flatnonzero(undated):
             marks = np.append(marks, dates.round_dates(ends[k], ends[k + 1], 5))
         marks = marks[np.unique(np.round(marks / dates.SECOND), return_index=True)[1]]
-    marks = marks if marks.size else np.array([first])
-    return np.union1d(days, marks), marks
+    kept, previous = [], -np.inf
+    for mark, moved in zip(marks, np.interp(marks, days, way), strict=True):
+        if moved - previous >= _CLOSEST_MARKS * min(side, 360):
+            kept.append(mark)
+            previous = moved
+    return np.array(kept or [first])

@@ -74,7 +74,12 @@ def plot_dust_tail(table: "QTable", ax: "Axes | None" = None, *, in_plane: bool 
     else:
         ax, labels = _in_plane(table, ax) if in_plane else _on_the_sky(table, ax)
     if not ax.get_title():
-        rows.title(ax, table, bodies, f"{dates.iso(days[0])} {table['time'].scale.upper()}")
+        when = f"{dates.iso(days[0])} {table['time'].scale.upper()}"
+        if in_plane:
+            name = bodies[0].label or "The tail"
+            ax.set_title(f"{name}, in the plane of the orbit\n{when}", size="medium")
+        else:
+            rows.title(ax, table, bodies, when)
     style.legend_below(ax)
     placer = Labels(ax)
     for label in labels:
@@ -184,9 +189,12 @@ def _lines(
         set_limits()
     low, high = np.sort([ax.get_xlim(), ax.get_ylim()]).T
     margin, labels = 0.07 * (high - low), []
-    for text, line in drawn:  # each is labelled at its last point in view
+    for (
+        text,
+        line,
+    ) in drawn:  # each is labelled at its last point in view, unless that is the nucleus
         fine = np.linspace(line[:-1], line[1:], 20, axis=1).reshape(-1, 2)
         inside = np.flatnonzero(np.all((fine > low + margin) & (fine < high - margin), axis=-1))
-        if inside.size:
+        if inside.size and np.any(abs(fine[inside[-1]] - line[0]) > margin / 2):
             labels.append(Label(text, fine[inside[-1]], color=_SYNCHRONE))
     return labels

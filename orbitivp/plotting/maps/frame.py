@@ -15,7 +15,7 @@ from orbitivp.sky import angles
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_USUAL_WIDTH = 5.0  # degrees, as in a finder telescope; it holds some 70 Hipparcos stars
+USUAL_WIDTH = 5.0  # degrees, as in a finder telescope; it holds some 70 Hipparcos stars
 _MARGIN = 1.3  # the chart's width over the track's
 _LEAST_ASPECT = 0.62  # the shorter side over the longer
 _WIDEST = 80.0  # degrees from the centre; beyond this the chart shows the whole sky
@@ -36,11 +36,13 @@ def chart_axes(ax: "Axes | None", sky: Array, width: Array | None) -> tuple[Proj
                 centre * (1 - shift @ shift) + 2 * shift @ np.array(angles.east_and_north(centre))
             )
         sides = 2 * _MARGIN * abs(_stereographic(centre, sky)).max(axis=0)
+    if width is not None and angles.separation(centre, sky).min() > width / 4:
+        centre = sky[np.argmax(sky @ centre)]  # a narrow chart must not miss a curved track
     radius = angles.separation(centre, sky).max() if width is None else width / 2
     if not radius <= _WIDEST or not np.isfinite(centre).all():
         return _whole_sky_axes(ax, sky), 180.0
     if width is None:
-        sides = np.maximum(sides, max(_USUAL_WIDTH, _LEAST_ASPECT * sides.max()))
+        sides = np.maximum(sides, max(USUAL_WIDTH, _LEAST_ASPECT * sides.max()))
     else:
         sides = np.full(2, np.degrees(4 * np.tan(np.radians(width) / 4)))
     scale = sides.max() / _PIXELS

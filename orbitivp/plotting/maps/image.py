@@ -32,6 +32,12 @@ _MOST_DATES = 6
 _MOST_SHOWN = 2000  # pixels along a side; a larger image is binned
 #: The grey scale, in units of the sky's noise: where it starts, turns logarithmic, and ends.
 _BELOW_SKY, _LINEAR, _LEAST_RANGE = 2.0, 8.0, 30.0
+_AXIS_NAMES = {
+    "RA": "right ascension",
+    "DEC": "declination",
+    "GLON": "galactic longitude",
+    "GLAT": "galactic latitude",
+}
 
 
 def plot_image(
@@ -110,9 +116,9 @@ def _circumstances(image: Image, time: Time | None, observer: Any) -> tuple[Time
     return time, site
 
 
-def _show(image: Image, ax: "Axes | None") -> Projection:
+def _show(image: Image, where: "Axes | None") -> Projection:
     """The image as a negative, on a scale that shows both a faint tail and a bright coma."""
-    ax = wcs_axes(ax, image.wcs)
+    ax = wcs_axes(where, image.wcs)
     height, width = image.data.shape
     binning = -(-max(height, width) // _MOST_SHOWN)
     tall, wide = max(height // binning, 1), max(width // binning, 1)
@@ -132,11 +138,8 @@ def _show(image: Image, ax: "Axes | None") -> Projection:
         extent=(-0.5, wide * binning - 0.5, -0.5, tall * binning - 0.5),
     )
     ax.set(xlim=(-0.5, width - 0.5), ylim=(-0.5, height - 0.5))
-    names = {"pos.eq.ra": "right ascension", "pos.eq.dec": "declination"}
-    for k, kind in enumerate(image.wcs.world_axis_physical_types):
-        ax.coords[k].set_axislabel(
-            names.get(kind, str(kind).removeprefix("pos.").replace(".", " "))
-        )  # type: ignore[union-attr]
+    for coordinate, kind in zip(ax.coords, image.wcs.wcs.ctype, strict=True):
+        coordinate.set_axislabel(_AXIS_NAMES.get(kind.partition("-")[0], kind))
     return Projection(ax)
 
 
@@ -169,9 +172,9 @@ def _compass(view: Projection) -> None:
         way = view.heading(view.centre, np.array(angle))
         view.ax.annotate(
             letter,
-            (0.1, 0.1),
+            (42, 42),
             tuple(28 * way),
-            xycoords="axes fraction",
+            xycoords="axes points",
             textcoords="offset points",
             ha="center",
             va="center",

@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from matplotlib.patheffects import withStroke
 
 from orbitivp.arrays import Array
 from orbitivp.errors import warn
 from orbitivp.plotting import style
-from orbitivp.plotting.labels import Labels, halo
+from orbitivp.plotting.labels import Labels
 from orbitivp.plotting.maps.projection import Projection, directions, offset
 from orbitivp.plotting.rows import Series, values
 
@@ -19,6 +20,8 @@ SIGMAS = 3
 _ARROW, _ARROW_HEAD = 0.055, 0.012
 _SMALLEST_ELLIPSE = 0.004
 _LARGEST_LINEAR = 10.0  # degrees of semi-axis; a longer region is not an ellipse
+#: Red stands out among black stars. Blue is kept for the tails and green for the ellipses.
+_COLORS = (style.VERMILION, "#8E44AD", "#B87A00", "#C51B7D", "#8C510A")
 _MOST_DATED = 3  # bodies
 
 
@@ -64,7 +67,11 @@ def draw_bodies(
             way = np.gradient(pixels[rows], axis=0) if len(rows) > 1 else np.zeros((1, 2))
             for row, along in zip(marks, way[marked[rows]], strict=True):
                 labels.append(Label(texts[row], pixels[row], along, color))
-    if len(table) and not shown and not ax.get_autoscale_on():
+    if ax.get_autoscale_on():  # empty axes take their limits from the tracks
+        ax.set_aspect("equal", adjustable="datalim")
+        ax.apply_aspect()
+        view = Projection(ax)
+    elif not shown:
         _warn_outside(view, sky)
     if "ellipse_major" in table.colnames and {"ellipse_minor", "ellipse_angle"} <= {
         *table.colnames
@@ -104,8 +111,7 @@ def angle_text(degrees: float) -> str:
 
 
 def _color(number: int) -> str:
-    """Red comes first, since it stands out among black stars."""
-    return style.color(number ^ 1 if number < 2 else number)
+    return _COLORS[number % len(_COLORS)]
 
 
 def _warn_outside(view: Projection, sky: Array) -> None:
@@ -166,5 +172,5 @@ def _tails(view: Projection, sky: Array, position_angle: Array) -> None:
         label="away from the Sun (gas tail)",
         zorder=3.5,
         gid="tails",
-        path_effects=halo() if view.ax.images else None,
+        path_effects=[withStroke(linewidth=2.2, foreground="white")] if view.ax.images else None,
     )

@@ -20,7 +20,8 @@ _COLUMNS = (0, 4, 5, 7, 8, 19)
 _MOST_STARS = 900  # more would hide the patterns that an observer looks for
 _FEWEST_STARS = 3
 _MOST_NAMED, _LEAST_NAMED = 14, 4  # the brightest get their numbers if too few have names
-_MAGNITUDE_RANGE = 7  # of the key
+_SMALLEST_DOT = 10.5  # magnitude; the catalogue has few fainter stars
+_MAGNITUDE_RANGE = 9  # of the key
 
 
 @cache
@@ -73,7 +74,7 @@ def draw_stars(
     count = np.count_nonzero(magnitude <= faintest)
     if not count:
         return [], []
-    limit = magnitude[count - 1]
+    limit = min(magnitude[count - 1], _SMALLEST_DOT)
 
     def diameter(value: Any) -> Any:
         """In points."""
