@@ -186,7 +186,8 @@ def test_images_that_lack_something(tmp_path):
     image.data[:] = np.nan
     with pytest.warns(OrbitWarning) as caught:
         body.plot_image(image, **KEPLER)
-    assert [each.message.kind for each in caught] == ["unclear-header", "outside-picture"]
+    kinds = [each.message.kind for each in caught if each.category is OrbitWarning]
+    assert kinds == ["unclear-header", "outside-picture"]
     del image.header["DATE-AVG"]
     (tmp_path / "text.fits").write_text("not an image")
     for source, cause in [
