@@ -1,4 +1,9 @@
-"""From a fresh process to one propagated orbit: ours with a cold and a warm cache, and boinor."""
+"""From a fresh installation to the first result, against boinor's first orbit.
+
+    python benchmarks/startup.py
+
+A first run has an empty cache of compiled kernels. The times are for the whole process.
+"""
 
 import os
 import subprocess
@@ -16,31 +21,29 @@ v = [1.2477128e4, -3.0675133e4, -4.8746831e3] * u.m / u.s
 orbit = Orbit.from_vectors(Sun, r, v, Time("2013-10-01 22:43:18", scale="tdb"))
 print(orbit.propagate(50 * u.d).r.to(u.au))
 """
-OURS = ["-c", SCRIPT.format(imports="from orbitivp import Orbit, Sun")]
-THEIRS = [
-    "-c",
-    SCRIPT.format(imports="from boinor.bodies import Sun\nfrom boinor.twobody import Orbit"),
-]
-COMMAND = ["-m", "orbitivp", "elements", "--example", "ison"]
+BOINOR = "from boinor.bodies import Sun\nfrom boinor.twobody import Orbit"
+THEIRS = ["-c", SCRIPT.format(imports=BOINOR)]
+OURS = {
+    "a two-body orbit": ["-c", SCRIPT.format(imports="from orbitivp import Orbit, Sun")],
+    "an ephemeris": ["-m", "orbitivp", "ephem", "--example", "ison-mpc", "--at", "2013-10-01"],
+}
 
 
 def run(arguments, cache, repeats):
-    """The seconds that a new Python takes with numba's cache in this folder, and what it says."""
+    """The seconds that a new Python takes with numba's cache in this folder."""
     environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
     command = [sys.executable, *arguments]
-    return best_of(lambda: subprocess.check_output(command, env=environment, text=True), repeats)
+    return best_of(lambda: subprocess.check_output(command, env=environment), repeats)[0]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:
-        theirs, position = run(THEIRS, cache, 2)
-    print(f"boinor, the better of two runs: {theirs:.2f} s, to {position.strip()}")
-    for label, arguments in (("script", OURS), ("orbitivp elements --example ison", COMMAND)):
+        theirs = run(THEIRS, cache, 2)
+    print(f"boinor's first orbit, the better of two runs: {theirs:.2f} s")
+    for label, arguments in OURS.items():
         with tempfile.TemporaryDirectory() as cache:
-            cold, warm = run(arguments, cache, 1)[0], run(arguments, cache, 3)
+            cold, warm = run(arguments, cache, 1), run(arguments, cache, 3)
         print(
             f"{label}: first run {cold:.2f} s, {cold / theirs:.2f} of boinor's (target 1); "
-            f"then {warm[0]:.2f} s, {warm[0] / theirs:.3f} (target 0.2)"
-            + f", to {warm[1].strip()}"
-            * (arguments is OURS)
+            f"later runs {warm:.2f} s, {warm / theirs:.2f}"
         )

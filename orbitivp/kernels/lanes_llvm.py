@@ -21,6 +21,7 @@ _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _SINGLES = ir.VectorType(ir.FloatType(), WIDTH)
 _INT32S = ir.VectorType(ir.IntType(32), WIDTH)
 _INT64S = ir.VectorType(ir.IntType(64), WIDTH)
+_UNDEFINED, _FIRST_LANE = _DOUBLES(ir.Undefined), _INT32S(None)
 _FUSE = ("contract",)  # fused multiply-add, but no reordering
 
 
@@ -73,6 +74,7 @@ class _Emitter:
     def __init__(self, context: Any, builder: Any, sig: Any, args: Any) -> None:
         self.context, self.builder, self.args = context, builder, args
         self.kinds, self.result = sig.args, sig.return_type
+        self._spread: dict[int, Any] = {}  # scalar arguments, copied to every lane
 
     def part(self, k: int, axis: int = 0) -> Any:
         """Argument k as one register; of vectors, one component."""
@@ -81,9 +83,11 @@ class _Emitter:
             return self.builder.extract_value(value, axis)
         if isinstance(kind, _Packed):
             return value
-        value = self.context.cast(self.builder, value, kind, types.float64)
-        first = self.builder.insert_element(_DOUBLES(ir.Undefined), value, ir.IntType(32)(0))
-        return self.builder.shuffle_vector(first, first, _INT32S(None))
+        if k not in self._spread:
+            value = self.context.cast(self.builder, value, kind, types.float64)
+            first = self.builder.insert_element(_UNDEFINED, value, ir.IntType(32)(0))
+            self._spread[k] = self.builder.shuffle_vector(first, first, _FIRST_LANE)
+        return self._spread[k]
 
     def each(self, make: Callable[[int], Any]) -> Any:
         """The result, from a function that makes one component of it."""
@@ -100,19 +104,22 @@ class _Emitter:
     def product(self, first_axis: int, second_axis: int) -> Any:
         return self.builder.fmul(self.part(0, first_axis), self.part(1, second_axis), flags=_FUSE)
 
-    def address(self, axis: int) -> Any:
-        """Where a component of ``array[index]`` lies, these being the first two arguments."""
-        kind, index = self.kinds[:2]
-        array = self.context.make_array(kind)(self.context, self.builder, self.args[0])
+    def addresses(self, count: int) -> list[Any]:
+        """Where the components of ``array[index]`` lie, these being the first two arguments."""
+        (kind, index), b = self.kinds[:2], self.builder
+        field = self.context.data_model_manager[kind].get_field_position
         if isinstance(index, types.BaseTuple):
-            given = zip(cgutils.unpack_tuple(self.builder, self.args[1]), index, strict=True)
+            given = list(zip(cgutils.unpack_tuple(b, self.args[1]), index, strict=True))
         else:
-            given = zip([self.args[1]], [index], strict=True)
-        indices = [self.context.cast(self.builder, i, k, types.intp) for i, k in given]
-        indices += [cgutils.intp_t(0)] * (kind.ndim - len(indices))
-        start = cgutils.get_item_pointer(self.context, self.builder, kind, array, indices)
-        start = self.builder.gep(start, [cgutils.intp_t(axis * WIDTH)])
-        return self.builder.bitcast(start, _DOUBLES.as_pointer())
+            given = [(self.args[1], index)]
+        offset = cgutils.intp_t(0)
+        for axis in range(kind.ndim):
+            offset = b.mul(offset, b.extract_value(self.args[0], [field("shape"), axis]))
+            if axis < len(given):
+                offset = b.add(offset, self.context.cast(b, *given[axis], types.intp))
+        start = b.gep(b.extract_value(self.args[0], field("data")), [offset])
+        start = b.bitcast(start, _DOUBLES.as_pointer())
+        return [b.gep(start, [cgutils.intp_t(axis)]) for axis in range(count)]
 
     def fold(self, combine: Callable[[Any, Any], Any]) -> Any:
         """Reduce the first argument to one number, by halves."""
@@ -138,9 +145,14 @@ def _loaded(array: Any, index: Any) -> Any:
     return {1: LANES, 2: VECTORS}.get(left)
 
 
+def _load(e: _Emitter) -> Any:
+    addresses = e.addresses(3 if e.result == VECTORS else 1)
+    return e.each(lambda axis: e.builder.load(addresses[axis], align=8))
+
+
 def _store(e: _Emitter) -> Any:
-    for axis in range(3 if _loaded(*e.kinds[:2]) == VECTORS else 1):
-        e.builder.store(e.part(2, axis), e.address(axis), align=8)
+    for axis, address in enumerate(e.addresses(3 if _loaded(*e.kinds[:2]) == VECTORS else 1)):
+        e.builder.store(e.part(2, axis), address, align=8)
     return e.context.get_dummy_value()
 
 
@@ -194,7 +206,7 @@ def _always(kind: Any) -> Callable[..., Any]:
 
 
 _FUNCTIONS: dict[str, tuple[Callable[..., Any], Callable[[_Emitter], Any]]] = {
-    "load": (_loaded, lambda e: e.each(lambda i: e.builder.load(e.address(i), align=8))),
+    "load": (_loaded, _load),
     "store": (lambda array, index, value: _loaded(array, index) and types.none, _store),
     "splat": (_always(LANES), lambda e: e.part(0)),
     "vector": (_always(VECTORS), lambda e: e.each(e.part)),

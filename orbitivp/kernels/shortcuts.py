@@ -8,9 +8,19 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import numba
+
+# Kernels have no closures, array expressions or functions that numba itself must inline.
+_IDLE_PASSES = {
+    "inline_closure_likes",
+    "inline_inlinables",
+    "inline_overloads",
+    "make_function_op_code_to_jit_function",
+    "nopython_rewrites",
+}
 
 
 def kernel_options() -> dict[str, Any]:
@@ -92,33 +102,61 @@ def _pipeline(prepare: Callable[[Any], None]) -> dict[str, Any]:
                     library.enable_object_caching()
                     prepare(library)
                     self.state.library = library
-                    stack.enter_context(_remembering_types(self.state.typingctx))
+                with suppress(Exception):
+                    stack.enter_context(_remembering_types())
+                    _pass_whole(self.state.targetctx.data_model_manager, self.state.args)
                 if gc.isenabled():  # compiling makes millions of objects, and little garbage
                     gc.disable()
                     stack.callback(gc.enable)
                 return super().compile_extra(function, *args, **options)
 
+        def define_pipelines(self) -> Any:
+            managers = super().define_pipelines()
+            with suppress(Exception):
+                for manager in managers:
+                    manager.passes = [p for p in manager.passes if p[0].name() not in _IDLE_PASSES]
+            return managers
+
     return {"pipeline_class": Pipeline}
 
 
+def _pass_whole(models: Any, kinds: Any) -> None:
+    """Pass the kernels' named tuples as one value each, instead of as a hundred numbers."""
+    for kind in kinds:
+        if getattr(getattr(kind, "instance_class", None), "__module__", "").startswith(__package__):
+            model = models.lookup(kind)
+            needed = "get_value_type", "get_argument_type", "as_argument", "from_argument"
+            if all(hasattr(model, name) for name in needed):
+                model.get_argument_type = model.get_value_type
+                model.as_argument = model.from_argument = lambda builder, value: value
+                _pass_whole(models, kind)
+
+
 @contextmanager
-def _remembering_types(context: Any) -> Iterator[None]:
-    """Work out the type of an operation once, instead of at each use in each round of inference."""
-    usual, known = context.resolve_function_type, {}
+def _remembering_types() -> Iterator[None]:
+    """Work out the type of an operation once, instead of at each use in each stage."""
+    kind = numba.types.Function
+    if "get_call_type" in vars(kind):  # the caller's compilation has already done this
+        yield
+        return
+    usual = kind.get_call_type
+    known: dict[Any, Any] = {}
 
-    def resolve(function: Any, args: Any, keywords: Any) -> Any:
-        if keywords or type(function) is not numba.types.Function:
-            return usual(function, args, keywords)
-        key = function, tuple(args)
-        if key not in known:
-            known[key] = usual(function, args, keywords)
-        return known[key]
+    def get_call_type(function: Any, context: Any, *args: Any, **options: Any) -> Any:
+        try:
+            types, keywords = args
+            key = function, id(context), tuple(types), tuple(dict(keywords).items())
+            return known[key]
+        except KeyError:
+            return known.setdefault(key, usual(function, context, *args, **options))
+        except (TypeError, ValueError):
+            return usual(function, context, *args, **options)
 
-    context.resolve_function_type = resolve
+    kind.get_call_type = get_call_type
     try:
         yield
     finally:
-        context.resolve_function_type = usual
+        del kind.get_call_type
 
 
 def _self_contained(library: Any) -> None:
@@ -133,7 +171,7 @@ def _self_contained(library: Any) -> None:
             if copy.linkage.name == "linkonce_odr":
                 copy.linkage = "internal"
         # The kernels are vector code already.
-        made = library._codegen._module_pass_manager(opt=2, loop_vectorize=False)
+        made = library._codegen._module_pass_manager(loop_vectorize=False)
         passes, *builder = made if isinstance(made, tuple) else (made,)  # older numba has none
         passes.run(library._final_module, *builder)
 
@@ -142,24 +180,57 @@ def _self_contained(library: Any) -> None:
 
 
 def _without_machine_code(library: Any) -> None:
-    """Leave a routine to be optimized and translated only as a part of its kernel.
+    """Leave a routine to be linked, optimized and translated only as a part of its kernel.
 
-    numba would do both for the routine alone, and again at each level of the calls above it.
+    numba would do all that for the routine alone, and again at each level of the calls above it.
     """
+    needed = "_get_module_for_linking", "_linking_libraries", "_finalized", "_codegen.set_env"
+    attrgetter(*needed)(library)  # fail now, while nothing has been changed
 
-    def set_aside(usual: Any) -> None:
-        own, shared = library._final_module, library._final_module.clone()
-        for function in shared.functions:
+    def finalize(usual: Any) -> None:
+        code = library._final_module.clone()
+        for function in code.functions:
             if not function.is_declaration and function.linkage.name == "external":
                 function.linkage = "linkonce_odr"
-        library._get_module_for_linking = lambda: shared
-        for function in own.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"  # for which LLVM emits no code
+        library._codegen = _Unloaded(library._codegen)
+        library.unlinked_code = code
+        library._get_module_for_linking = cache(lambda: _linked(library))
+        library._finalized = True
 
-    if hasattr(library, "_get_module_for_linking"):
-        _replace(library, "_optimize_final_module", set_aside)
-        _skip_function_passes(library)
+    _replace(library, "finalize", finalize)
+    _skip_function_passes(library)
+
+
+class _Unloaded:
+    """numba's code generator, for a library that is never loaded into memory by itself."""
+
+    def __init__(self, generator: Any) -> None:
+        self._generator = generator
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._generator, name)
+
+    def set_env(self, *args: Any) -> None:
+        """There is no variable in memory to hold the routine's Python environment."""
+
+
+def _linked(library: Any) -> Any:
+    """A routine's code, with that of all the functions below it."""
+    order = list(_callers_first(library, {}))
+    module = order[0].unlinked_code.clone()
+    for callee in order[1:]:
+        code = getattr(callee, "unlinked_code", None) or callee._get_module_for_linking()
+        module.link_in(code, preserve=True)
+    return module
+
+
+def _callers_first(library: Any, finished: dict[Any, None]) -> Iterator[Any]:
+    """Each library before all that it calls, since the linker takes only what is called already."""
+    if library not in finished:
+        for callee in library._linking_libraries if hasattr(library, "unlinked_code") else ():
+            _callers_first(callee, finished)
+        finished[library] = None
+    return reversed(finished)
 
 
 def _skip_function_passes(library: Any) -> None:

@@ -18,6 +18,7 @@ def every_operation(given, vectors, numbers):
     ln.store(numbers, 1, ln.rint(10.0 * x) + ln.splat(ln.total(y) * ln.largest(z)))
     ln.store(numbers, 2, ln.rough_log2(x))
     ln.store(numbers, 3, ln.rough_exp2(40.0 * y - 20.0))
+    ln.store(numbers, 4, ln.rough_rsqrt(x))
     return ln.some(x > 0.5), ln.some(x > 1.0)
 
 
@@ -25,10 +26,11 @@ def test_compiled_operations_match_numpy():
     given = np.random.default_rng(0).uniform(0.01, 1, (2, 3, ln.WIDTH))
     results = []
     for function in (every_operation, numba.njit(every_operation)):
-        vectors, numbers = np.empty((2, 3, ln.WIDTH)), np.empty((4, ln.WIDTH))
+        vectors, numbers = np.empty((2, 3, ln.WIDTH)), np.empty((5, ln.WIDTH))
         assert function(given, vectors, numbers) == (True, False)
         results.append(np.append(vectors, numbers))
     assert results[1] == pytest.approx(results[0], rel=1e-13)
+    assert numbers[4] == pytest.approx(given[0, 0] ** -0.5, rel=3e-7)
     assert numbers[2] == pytest.approx(np.log2(given[0, 0]), abs=0.09)
     assert numbers[3] == pytest.approx(2 ** (40 * given[0, 1] - 20), rel=0.07)
 

@@ -177,6 +177,18 @@ def test_an_override_inside_one_record_takes_precedence_as_in_spice(tmp_path):
     assert np.allclose(moved[:, 0], [0, 0, 1000, 1000, 1000, 0, 0], rtol=0, atol=1e-5)
 
 
+@pytest.mark.compiled
+def test_the_integrator_crosses_the_jumps_of_an_override(tmp_path):
+    path = rewritten(tmp_path / "override.bsp", override=(10, 0), override_days=(90.3, 110.7))
+    orbit = conic(1.0, 0.1)
+    default, fine, usual = (
+        orbit.propagate(40 * u.d, method)
+        for method in (NBody(kernel=path), NBody(kernel=path, tolerance=1e-12), NBody())
+    )
+    assert gap(default, fine) < 1 * u.m
+    assert gap(default, usual) > 10 * u.km
+
+
 def test_an_override_from_another_centre_is_reported(tmp_path):
     path = rewritten(tmp_path / "override.bsp", override=(5, 10))
     with pytest.warns(OrbitWarning, match="also gives Jupiter from centre 10"):
