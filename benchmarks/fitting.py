@@ -26,7 +26,6 @@ from tests.determination.simulation import changing_comet, drawn_comet  # noqa: 
 
 DATA = ROOT.parent / "shared" / "data"
 HOLMAN = DATA / "astrometry" / "3666_holman.obs80"
-COMET_LIMIT = 3.0  # seconds, for 500 rows
 TIMER = """
 import sys, timeit, warnings
 from orbitivp import fit, read_observations
@@ -70,10 +69,7 @@ def comets():
     }
     for name, work in cases.items():
         seconds, found = best_of(work, 2)
-        print(
-            f"{name}, {len(found.residuals)} rows: {seconds:.2f} s, "
-            f"{seconds / COMET_LIMIT:.2f} of the {COMET_LIMIT:.0f} s allowed for 500 rows"
-        )
+        print(f"{name}, {len(found.residuals)} rows: {seconds:.2f} s")
 
 
 def scaling(found):

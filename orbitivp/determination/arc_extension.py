@@ -83,8 +83,8 @@ def extend_arc(problem: Problem, rows: Array, points: Array) -> Trials | None:
 
         part, nearest = problem.on(both), fresh[np.argsort(gap[fresh], kind="stable")]
         wider = correct(part, trials.points, loss_scale)
-        best = wider.only([wider.cost.argmin()])
-        lost = np.mean(best.squares[0, np.isin(both, fresh)] > loss_scale) > _MOST_MISSED
+        best = wider.only([int(wider.cost.argmin())])
+        lost = float(np.mean(best.squares[0, np.isin(both, fresh)] > loss_scale)) > _MOST_MISSED
         if lost and last - first > _LONG_ARC:
             # A small miss after a long arc is the force model's fault, and no other start mends it.
             lost = not is_linear(part, part.residuals(best.points, partials=False)).all()

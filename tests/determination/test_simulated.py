@@ -146,6 +146,7 @@ def test_nonsense_is_never_called_an_orbit(seed, count, span, spread):
     ra, dec = rng.uniform(0, 80, (2, 1)) + rng.uniform(0, 0.1, (2, count)) * 10**spread
     time = EPOCH + np.linspace(0, 10**span, count) * u.d
     table = QTable({"time": time, "ra": ra * u.deg, "dec": dec * u.deg, "station": ["500"] * count})
+    table["name"] = ["C/2020 A1" if seed % 2 else ""] * count
     with held_warnings() as told:
         try:
             found = fit(table)

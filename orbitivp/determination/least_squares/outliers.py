@@ -9,6 +9,7 @@ import numpy as np
 
 from orbitivp.arrays import Array
 from orbitivp.determination.least_squares.correction import variance_factor
+from orbitivp.determination.least_squares.linear import solved, triangular
 from orbitivp.determination.least_squares.problem import Problem
 from orbitivp.determination.observations.optical import Astrometry
 from orbitivp.determination.observations.optical_model import Residuals
@@ -79,12 +80,10 @@ def screened_linear(
     for _ in range(_MOST_ROUNDS):
         share = np.zeros(len(used))
         share[used] = problem.on(used).share
-        weighted = (equations * np.sqrt(share)[:, None, None])[used].reshape(-1, size + 1)
-        triangle = np.linalg.qr(np.vstack([weighted, priors]), mode="r")
-        gain = equations[..., :size].reshape(-1, size) @ np.linalg.inv(triangle[:size, :size])
-        gain = gain.reshape(-1, 2, size)
+        step, root = solved(triangular((equations * np.sqrt(share)[:, None, None])[used], priors))
+        gain = (equations[..., :size].reshape(-1, size) @ root).reshape(-1, 2, size)
         computed = gain @ np.swapaxes(gain, 1, 2)  # the covariance of each computed position
-        misses = equations[..., size] - gain @ triangle[:size, size]
+        misses = equations[..., size] - equations[..., :size] @ step
 
         # A row that was fitted has drawn the orbit towards it; one that was not has not.
         variance = np.eye(2) * (1 + 1e-6) + np.where(used, -share, 1)[:, None, None] * computed

@@ -9,6 +9,7 @@ from orbitivp.arrays import Array
 from orbitivp.determination.least_squares import outliers
 from orbitivp.determination.least_squares.correction import CAUCHY_SCALE, variance_factor
 from orbitivp.determination.least_squares.dynamics import Dynamics
+from orbitivp.determination.least_squares.linear import solved, triangular
 from orbitivp.determination.nongravitational.population import TERMS
 from orbitivp.determination.solution import Solution
 
@@ -79,12 +80,10 @@ def _loss(squares: Array) -> Array:
 
 def _robust_fit(equations: Array, priors: Array, share: Array) -> tuple[Array, Array]:
     """The solution by iteratively reweighted least squares, and each row's chi-square."""
-    size, squares = equations.shape[-1] - 1, (equations[..., -1] ** 2).sum(axis=-1)
+    squares = (equations[..., -1] ** 2).sum(axis=-1)
     for _ in range(_ROUNDS):
         weights = np.sqrt(share / (1 + squares / CAUCHY_SCALE))
-        rows = (equations * weights[:, None, None]).reshape(-1, size + 1)
-        triangle = np.linalg.qr(np.vstack([rows, priors]), mode="r")
-        step = np.linalg.solve(triangle[:size, :size], triangle[:size, size])
+        step, _ = solved(triangular(equations * weights[:, None, None], priors))
         before, squares = squares, ((equations @ np.append(step, -1)) ** 2).sum(axis=-1)
         if abs((_loss(before) - _loss(squares)) @ share) < 0.1:
             break

@@ -7,6 +7,7 @@ import numpy as np
 
 from orbitivp.arrays import Array
 from orbitivp.determination import quality
+from orbitivp.determination.least_squares import linear
 from orbitivp.determination.least_squares.dynamics import Dynamics
 from orbitivp.determination.least_squares.problem import CONIC_DAYS, Problem
 from orbitivp.determination.nongravitational.matching import matched_covariance
@@ -54,7 +55,7 @@ def fit_comet(start: Solution, given: Array | None) -> CometFit:
         step, followed, misfit = _constant_terms(model, posterior, solved)
         drift = step[:6] + model.path.drift(best.law) @ step[6:]
 
-        same_law = np.array_equal(problem.dynamics.law, best.law)
+        same_law = problem.dynamics.law is best.law
         problem = replace(problem, dynamics=replace(problem.dynamics, law=best.law))
         parameters = _moved(problem, parameters, step[:6], best.law[:3] + step[6:])
         expected = model.residuals - _observed(model, drift)
@@ -137,10 +138,9 @@ def _constant_terms(
     returns = path.at(model.days, path.returns).round().astype(int)
     for earliest in np.unique(returns[used]):
         followed = used & (returns >= earliest)
-        parts = [(rows * np.sqrt(share)[:, None, None])[followed], priors]
-        parts.append(positions[path.returns[times] >= earliest])
-        triangle = np.linalg.qr(np.vstack([x.reshape(-1, size + 1) for x in parts]), mode="r")
-        step = np.linalg.solve(triangle[:size, :size], triangle[:size, size])
+        on_sky = (rows * np.sqrt(share)[:, None, None])[followed]
+        in_space = positions[path.returns[times] >= earliest]
+        step, _ = linear.solved(linear.triangular(on_sky, in_space, priors))
         misses = (rows[..., size] - rows[..., :size] @ step) / model.weights[:, None]
         squares = (misses**2).sum(axis=-1)
         means = np.bincount(returns, squares * share) / np.maximum(
@@ -167,5 +167,5 @@ def _covariance(model: LinearModel, posterior: Posterior, drift: Array) -> Array
         spreads.append(
             np.sqrt(one.probability) * orthogonal[:-3].T @ paths.reshape(3 * len(times), -1)
         )
-    guess = np.linalg.solve(triangle, np.linalg.qr(np.hstack(spreads).T, mode="r").T)
+    guess = np.linalg.solve(triangle, linear.triangular(np.hstack(spreads).T).T)
     return matched_covariance(weights @ partials, np.eye(3), guess)

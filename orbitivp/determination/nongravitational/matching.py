@@ -19,7 +19,8 @@ def matched_covariance(partials: Array, errors: Array, guess: Array) -> Array:
     The partials J (t, 3, k) are those of positions, whose covariances are `errors` (t, 3, 3).
     The first `guess` (k, k) is a square root of C.
     """
-    root, anchor = guess, np.eye(len(guess))
+    root = guess
+    anchor: Array = np.eye(len(guess))
     for _ in range(_ROUNDS):
         # The minorise-maximise step for a variance component, in units of the present estimate.
         orthogonal, triangle = np.linalg.qr(np.swapaxes(partials @ root, 1, 2))

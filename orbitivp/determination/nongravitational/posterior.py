@@ -12,6 +12,7 @@ import numpy as np
 
 from orbitivp.arrays import Array
 from orbitivp.determination.least_squares import outliers
+from orbitivp.determination.least_squares.linear import solved, triangular
 from orbitivp.determination.least_squares.problem import Problem
 from orbitivp.determination.nongravitational import coma
 from orbitivp.determination.nongravitational.outgassing import ReferencePath
@@ -137,13 +138,10 @@ class LinearModel:
             offsets = triangle[:, 6 : 6 + count] * weighing.coma_factor
             stacked = np.hstack([offsets, triangle[:, :6], modes, triangle[:, -1:]])
             priors = np.delete(np.eye(stacked.shape[1])[:-1], count + np.arange(6), axis=0)
-            solved = np.linalg.qr(np.vstack([stacked, priors]), mode="r")
-            solved = solved[count : stacked.shape[1] - 1, count:]
-            root = np.linalg.inv(solved[:, :-1])
+            mean, root = solved(triangular(stacked, priors)[count:, count:])
             constant = np.broadcast_to(np.eye(6), (len(drift), 6, 6))
             drift = np.concatenate([constant, drift * strength], axis=-1)
             law = self.hypotheses[index].law
-            mean = root @ solved[:, -1]
             components.append(Component(law, probability, strength, drift, mean, root))
         total = sum(one.probability for one in components)
         components = [one._replace(probability=one.probability / total) for one in components]
@@ -158,7 +156,7 @@ class LinearModel:
         """The used equations, reduced to as many as there are columns."""
         columns = [self.by_state, self.by_coma, *self.by_modes, self.residuals[..., None]]
         equations = np.concatenate([column[used] for column in columns], axis=-1)
-        return np.linalg.qr(coma.weighted(self.problem.on(used), equations), mode="r")
+        return triangular(coma.weighted(self.problem.on(used), equations))
 
     def _weighed(self, triangle: Array) -> _Weighing:
         """The evidence for each size of the coma's offset, each law and each strength."""
@@ -167,8 +165,7 @@ class LinearModel:
         without = np.empty(len(coma.FACTORS))
         for row, (factor, chance) in enumerate(zip(coma.FACTORS, coma.FACTOR_CHANCES, strict=True)):
             # The first six equations only serve to fix the state, whose prior is flat.
-            stacked = np.vstack([triangle[6:, 6:], np.eye(count, triangle.shape[1] - 6) / factor])
-            reduced = np.linalg.qr(stacked, mode="r")
+            reduced = triangular(triangle[6:, 6:], np.eye(count, triangle.shape[1] - 6) / factor)
             volume = np.log(abs(np.diag(reduced)[:count]) * factor).sum()
             rest = reduced[count:]
             without[row] = np.log(chance) - volume - rest[:, -1] @ rest[:, -1] / 2
@@ -208,9 +205,7 @@ def _nonlinear_weights(problem: Problem, residuals: Array) -> Array:
 def _unit_variance(equations: Array, priors: Array, share: Array) -> float:
     """The chi-square of the observations for each degree of freedom that the fit leaves them."""
     weighted = (equations * np.sqrt(share)[:, None, None]).reshape(-1, equations.shape[-1])
-    triangle = np.linalg.qr(np.vstack([weighted, priors]), mode="r")
-    size = equations.shape[-1] - 1
-    root = np.linalg.inv(triangle[:size, :size])
-    misses = weighted[:, -1] - weighted[:, :-1] @ (root @ triangle[:size, size])
-    fitted = size - ((priors[:, :-1] @ root) ** 2).sum()
+    step, root = solved(triangular(weighted, priors))
+    misses = weighted[:, -1] - weighted[:, :-1] @ step
+    fitted = len(step) - ((priors[:, :-1] @ root) ** 2).sum()
     return float(misses @ misses / max(2 * share.sum() - fitted, 1))
