@@ -38,12 +38,12 @@ def kete_rows(orbits, exposures):
     """kete's time, and its rows as exposure * bodies + index."""
     from peer_kete import core, states
 
-    kete, dates = core(), exposures["time"].jd.tolist()
+    kete, dates = core(), exposures["time"].jd
     bodies = [kete.State(str(k), s.jd, s.pos, s.vel) for k, s in enumerate(states(orbits))]
     angles = (exposures[name].to_value(u.deg).tolist() for name in POSITIONS)
     cones = [
         kete.ConeFOV(kete.Vector.from_ra_dec(ra, dec), RADIUS.value, kete.get_state(399, date))
-        for date, ra, dec in zip(dates, *angles, strict=True)
+        for date, ra, dec in zip(dates.tolist(), *angles, strict=True)
     ]
     seconds, found = best_of(lambda: kete.fov_state_check(bodies, cones), 1)
     found = [seen for seen in found if len(seen)]
