@@ -6,7 +6,7 @@ import astropy.units as u
 import numpy as np
 
 from orbitivp.arrays import Array, dot, norm
-from orbitivp.errors import OrbitError
+from orbitivp.errors import OrbitError, warn
 from orbitivp.io.conventions import SUN, Hints
 from orbitivp.io.dates import as_time
 from orbitivp.io.element_covariance import (
@@ -15,7 +15,7 @@ from orbitivp.io.element_covariance import (
     cartesian_covariance,
     state_partials,
 )
-from orbitivp.io.rows import ANGLES, POSITION, VELOCITY, Rows
+from orbitivp.io.rows import ANGLES, POSITION, SOLAR_GRAVITY, VELOCITY, Rows
 from orbitivp.kernels import kepler
 from orbitivp.orbit import elements, traits
 from orbitivp.orbit.checks import KM_S
@@ -160,6 +160,12 @@ def _traits(rows: Rows) -> dict[str, Array]:
     if any(np.isfinite(rows.get(key)).any() for key in SOLVABLE):
         terms = np.stack([rows.get(key, unit) for key, unit in UNITS.items()], axis=-1)
         found["nongrav"] = np.where(np.isnan(terms), values_of(NonGrav()), terms)
+        if not rows.saved and (abs(terms[:, :3]) > SOLAR_GRAVITY).any():
+            warn(
+                "implausible-force",
+                f"{rows.source} has a non-gravitational term that is stronger than the Sun's "
+                "gravity at 1 au. Unless the body is a dust grain, check the term's unit",
+            )
     if "covariance" in rows.values:
         try:
             found["covariance"] = traits.checked(

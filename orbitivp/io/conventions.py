@@ -35,7 +35,11 @@ _CENTRES = {
     **dict.fromkeys(("emb", "earth moon barycenter", "earth barycenter"), EARTH_MOON),
     "moon": 301,
 }
-_OTHER_FRAME = r"(?<!\d)(?!2000)[12]\d{3}(?!\d)|fk4|date|body|true|galac|invariab"
+_OTHER_FRAME = (
+    r"(?<!\d)(?!2000)[12]\d{3}(?!\d)|fk4|date|body|true|galac|invariab|b50|itrf|iau_|\b[mt]od\b"
+    r"|(?<!reference )\bepoch"
+    r"|(?:sun|solar|moon|lunar|mars|venus|jupiter|saturn)\W+(?:mean )?equator"
+)
 _UNIT_WORDS = {
     **dict.fromkeys(("au", "ua"), "AU"),
     **dict.fromkeys(("day", "days"), "d"),

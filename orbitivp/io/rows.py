@@ -32,6 +32,8 @@ UNITS = {
     **NONGRAV_UNITS,
     **dict.fromkeys(MAGNITUDES, u.one),
 }
+#: In au/d2 at 1 au. A non-gravitational term above this is most likely in another unit.
+SOLAR_GRAVITY = 2.96e-4
 #: The law for an asteroid's non-gravitational terms, at both JPL and the MPC.
 INVERSE_SQUARE = {"ALN": 1.0, "NK": 0.0, "NM": 2.0, "R0": 1.0}
 #: JPL's K1 multiplies log r, whereas the MPC's slope multiplies 2.5 log r.

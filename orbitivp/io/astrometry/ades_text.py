@@ -15,12 +15,13 @@ from orbitivp.io.astrometry.headings import UNITS, Heading, interpret, is_header
 from orbitivp.io.astrometry.records import Contents
 from orbitivp.io.dates import as_time, iso_texts
 from orbitivp.io.files.delimited import Delimited, find_header, read_delimited
+from orbitivp.io.remarks import doubts_astrometry
 from orbitivp.solar_system.timescales import offline
 
 _NUMERIC = re.compile(r"obstime|date|ctr|(?:rms|prec|sig)\w+")
 _CONTEXT = re.compile(r"\s*(?:!|#[^|,;\t]*$)")  # the lines that describe a block
 _SUBMISSION = re.compile(r"\s*#\s*observatory\s*$")
-_CONVENTION = re.compile(r"\b(?:TT|TDB|TAI|[BH]JD|B1950|FK4|(?i:apparent|local time|of date))\b")
+_PLAIN = re.compile(r"[-+]?\d*\.?\d+")
 _TIME_TITLE = re.compile(r"obstime", re.IGNORECASE)
 _CLOCK = re.compile(r"\d\d?:\d\d\S*(?: ?[A-Za-z]+)?")
 _START = re.compile(r"(?:date|m?jd|time)[\W_]obs\b", re.IGNORECASE)  # as in a FITS header
@@ -38,8 +39,8 @@ def read(name: str, text: str) -> Contents | None:
     first = find_header(lines, is_header)
     if first is None:
         return None
-    for line in lines[: first[0]]:
-        if not line.lstrip().startswith("!") and _CONVENTION.search(line):
+    for line in [*lines[: first[0]], *(text for text in lines[first[0] + 1 :] if text[:1] == "#")]:
+        if not line.lstrip().startswith("!") and doubts_astrometry(line):
             contents.unread[f"the remark {line.strip()[:60]!r}"] = None
     # A submission has a header, with columns of its own, for each block of observations.
     starts = [first[0]] + [
@@ -90,6 +91,12 @@ def _column(table: Delimited, field: str, heading: Heading) -> list[str]:
     if field not in UNITS and not _NUMERIC.fullmatch(field):
         return table.cells(heading.column)
     texts = table.decimals(heading.column)
+    if heading.sexagesimal and (plain := next(filter(_PLAIN.fullmatch, texts), None)):
+        raise OrbitError(
+            f"{table.name}: the heading {table.header[heading.column]!r} promises minutes and "
+            f"seconds, but {plain!r} is one number. Separate the parts, as in 12:34:56.7, or head "
+            "the column with the number's unit"
+        )
     if heading.unit is None:
         return texts
     if field == "ra" and heading.unit == u.deg:  # or else 12:34:56 would be taken for hours

@@ -77,6 +77,7 @@ class Heading(NamedTuple):
     scale: str | None = None  # of a time
     numbering: str | None = None  # "jd" or "mjd"
     objection: str = ""  # why it can't be used
+    sexagesimal: bool = False  # whether it promises minutes and seconds
 
 
 def interpret(name: str, titles: list[str]) -> tuple[dict[str, Heading], list[int]]:
@@ -150,7 +151,10 @@ def _qualified(field: str, heading: Heading, words: list[str]) -> Heading | None
             return heading._replace(objection=why)
         if any(map(_PATTERN.fullmatch, words)) or words in (list("hms"), list("dms")):
             degrees = "dms" in "".join(words) or "".join(words).lstrip("s").startswith("dd")
-            return heading._replace(unit=u.deg if degrees else None)
+            hours = field == "ra" and words[0] == "hh" and set(words[1:]) <= {"h", "hh", "hhh"}
+            unit = u.hourangle if hours else u.deg if degrees else None
+            parted = bool(re.search("mm|[hd]ms|sexagesimal", "".join(words)))
+            return heading._replace(unit=unit, sexagesimal=parted)
         words = [word for word in words if word not in _SAME_FRAME]
     if not words:
         return heading

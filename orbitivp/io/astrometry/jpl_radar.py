@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from orbitivp.determination.observations.radar_table import CENTRE, SURFACE
+from orbitivp.errors import OrbitError
 from orbitivp.io.astrometry.names import Designations
 from orbitivp.io.astrometry.records import BadRow, Contents, RadarRecord, number, station_code
 from orbitivp.io.date_parser import is_day_first, parse_date
@@ -64,6 +65,13 @@ def _with_header(name: str, text: str) -> Delimited | None:
     if not (found := find_header(lines, _is_row, ("\t", ";", "|", ","))):
         return None
     first, delimiter, cells = found
+    above = [title.strip('#" ') for title in lines[first - 1].split(delimiter)] if first else []
+    if len(above) >= len(_TITLES) and sum(_field(title) in _TITLES for title in above) > 2:
+        unknown = [title for title in above if _field(title) not in (*_TITLES, *_REMARKS)]
+        raise OrbitError(
+            f"{name}: the headings {unknown} are not understood. A radar table has epoch in UTC, "
+            "value, units, and freq in MHz"
+        )
     start = next(i for i, line in enumerate(lines) if i == first or _looks_like_data(line))
     titles = [*_TITLES, *["notes"] * (len(cells) - len(_TITLES))]
     headed = "\n".join([delimiter.join(titles), *lines[start:]])

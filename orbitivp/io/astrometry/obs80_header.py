@@ -8,6 +8,7 @@ from orbitivp.determination.observations import catalogs
 from orbitivp.determination.observations.own_site import NO_CODE
 from orbitivp.io.astrometry.angles import sexagesimal
 from orbitivp.io.astrometry.records import BadRow, Site, number
+from orbitivp.io.remarks import doubts_astrometry
 from orbitivp.sky.stations import station_positions
 
 #: A line of a submission's header, a comment, markup or a rule.
@@ -52,6 +53,8 @@ class Header:
             return replace(self, band=value)
         comment = found[1] if (found := _COMMENT.fullmatch(line.rstrip())) else ""
         if not _INSTRUCTION.match(comment):
+            if doubts_astrometry(comment):
+                unread[f"the comment {comment[:60]!r}"] = None
             return self
         try:
             return self._instructed(comment)

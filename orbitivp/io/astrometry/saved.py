@@ -11,8 +11,13 @@ from orbitivp.errors import OrbitError
 from orbitivp.io.astrometry import ades_text
 from orbitivp.io.astrometry.headings import is_header
 from orbitivp.io.astrometry.records import Contents
+from orbitivp.io.astrometry.tabulation import warn_of_unread
 from orbitivp.io.dates import iso_texts
 from orbitivp.io.files.delimited import Delimited
+from orbitivp.io.remarks import doubts_astrometry
+
+_NAMES = ("name", "designation")  # which may hold letters such as TT
+_SAMPLED = 100  # rows of a column that are searched for a convention
 
 
 def read(name: str, text: str) -> QTable | Contents:
@@ -23,9 +28,17 @@ def read(name: str, text: str) -> QTable | Contents:
         )
     except Exception as error:  # astropy raises many kinds
         raise OrbitError(f"{name} is not sound ECSV: {error}") from None
+    stated = [f"{key}: {value}" for key, value in table.meta.items()]
+    unread = [f"the metadata {text[:60]!r}" for text in stated if doubts_astrometry(text)]
     if _is_ours(table):
+        for title in table.colnames:
+            if title not in _NAMES and _is_text(table[title]):
+                values = set(texts(table, title)[:_SAMPLED].tolist())
+                if any(doubts_astrometry(f"{title}: {value}") for value in values):
+                    unread.append(f"the column {title!r}")
+        warn_of_unread(name, unread)
         for title in table.colnames:  # ECSV does not tell an empty text from a missing one
-            if getattr(getattr(table[title], "dtype", None), "kind", "") == "U":
+            if _is_text(table[title]):
                 table[title] = texts(table, title)
         return table
     columns = dict(pair for title in table.colnames for pair in _as_text(table, title))
@@ -37,7 +50,12 @@ def read(name: str, text: str) -> QTable | Contents:
     ades_text.gather(
         Delimited(name, "\t", [], list(columns), rows, numbers, {}), found := Contents("row")
     )
+    found.unread |= dict.fromkeys(unread)
     return found
+
+
+def _is_text(column: object) -> bool:
+    return getattr(getattr(column, "dtype", None), "kind", "") == "U"
 
 
 def _is_ours(table: QTable) -> bool:

@@ -1,5 +1,6 @@
 """The tables that are made of a file's records, and the warnings about the rest of it."""
 
+from collections.abc import Collection
 from typing import Any
 
 import astropy.units as u
@@ -42,12 +43,7 @@ def tabulated(
     }
     report_bad_rows(name, faults, kept, strict, contents.unit)
     _report_unused(name, contents, kinds, kept)
-    if contents.unread:
-        warn(
-            "unread",
-            f"{name}: this could bear on the orbit, and is not used: {_listed(contents.unread)}. "
-            "The manual's page on astrometry lists what is read",
-        )
+    warn_of_unread(name, contents.unread)
 
     designations = [record.designations for record in contents.optical]
     designations += [record.designations for record in contents.radar]
@@ -135,3 +131,13 @@ def _offsets(sites: Any, time: Time) -> Array:
             if body.name == frame:
                 offsets[rows] += planets.state(body, instant)[:, :3]
     return offsets
+
+
+def warn_of_unread(name: str, unread: Collection[str]) -> None:
+    """Name what a file holds that could bear on the orbit, and that was not understood."""
+    if unread:
+        warn(
+            "unread",
+            f"{name}: this could bear on the orbit, and is not used: {_listed(unread)}. "
+            "The manual's page on astrometry lists what is read",
+        )

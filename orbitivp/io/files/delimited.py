@@ -32,6 +32,7 @@ class Delimited:
     rows: list[list[str]]
     lines: list[int]  # where each row starts, counted from 1
     faults: dict[int, str]  # the lines that could not be split, for `report_bad_rows`
+    below: Sequence[str] = ()  # the comments below the last row
 
     def index(self, *names: str) -> int | None:
         """The index of the first of these columns that is there, in any letter case."""
@@ -86,6 +87,8 @@ def read_delimited(
     if delimiter == " " and not above:
         header, records = _by_wide_gaps(header, lines[start], records, lines, is_header)
     table = Delimited(name, delimiter, lines[:start], header, [], [], {})
+    last = next((number for number, cells in reversed(records) if cells and any(cells)), len(lines))
+    table.below = [line for line in lines[last:] if line.startswith("#")]
     rows = []
     for number, cells in records:
         if cells is None:

@@ -7,11 +7,10 @@ import numpy as np
 from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError, warn
 from orbitivp.io.designations.names import is_comet, parts_of
-from orbitivp.io.rows import INVERSE_SQUARE, UNITS, Rows
+from orbitivp.io.rows import INVERSE_SQUARE, SOLAR_GRAVITY, UNITS, Rows
 from orbitivp.io.tables.columns import Sheet, texts_of
 
 _TERMS = ("A1", "A2", "A3")
-_SOLAR_GRAVITY = 2.96e-4  # au/d2 at 1 au
 _MOST_YARKOVSKY = 1e-11  # au/d2; stronger terms are more often a comet's
 _INTERSTELLAR = 1.1  # eccentricity
 _COMET_CLASSES = {"COM", "CTC", "ETC", "HTC", "HYP", "JFC", "PAR"}
@@ -22,7 +21,7 @@ _HOW = "To choose, add the columns ALN, NK, NM, NN and R0"
 def refuse_unitless_giants(rows: Rows, unitless: list[str]) -> None:
     """Terms without a unit that outdo the Sun's gravity are in some other unit than au/d2."""
     for key in _TERMS:
-        if key in unitless and np.any(abs(rows.get(key)) > _SOLAR_GRAVITY):
+        if key in unitless and np.any(abs(rows.get(key)) > SOLAR_GRAVITY):
             raise OrbitError(
                 f"{rows.source}: {key} is too large to be in au/d2. Put its unit in the heading, "
                 f"as in '{key} [1e-8 au/d2]' for the MPC's values"

@@ -50,7 +50,7 @@ _FRAME_WORDS = re.compile(
     re.IGNORECASE,
 )
 _OTHER_CLOCKS = re.compile(
-    r"\b(?:gps|tcl|local|lt|[a-z]{1,2}[esd]t|bjd|hjd|(?:utc?|gmt) ?[-+] ?\d+)\b"
+    r"\b(?:gps|tcl|local|lt|msk|[a-z]{3,4}[sd]t|[a-z]{1,2}[esd]t|bjd|hjd|(?:utc?|gmt) ?[-+] ?\d+)\b"
 )
 _BRACKETS = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]\s*")
 

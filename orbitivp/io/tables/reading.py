@@ -131,7 +131,7 @@ def _delimited(source: Input) -> Sheet:
         raise _unknown(source.name, head)
     assert table is not None
     _take_units_row(table)
-    above = [line.strip("#\t ,;") for line in table.above]
+    above = [line.strip("#\t ,;") for line in (*table.above, *table.below)]
     pairs = (
         re.fullmatch(r"(\w[\w ]*?(?: ?[\[(][\w ,]+[\])])?) *[:=] *(.+)", line) for line in above
     )

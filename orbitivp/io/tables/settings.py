@@ -7,6 +7,7 @@ import astropy.units as u
 from orbitivp.errors import OrbitError, warn
 from orbitivp.io import cells, conventions
 from orbitivp.io.conventions import Hints
+from orbitivp.io.remarks import other_equinox
 from orbitivp.io.rows import Rows
 from orbitivp.io.tables.columns import Sheet
 from orbitivp.io.tables.saved import attractor_of
@@ -35,7 +36,6 @@ _UNITS = (
 SETTINGS = (*_PLANE, *_EQUINOX, *_SCALE, *_CENTER, *_UNITS, "origin", "attractor_gm_km3_s2")
 
 _J2000 = re.compile(r"(?:j ?)?2000(?:\.0*)?|icr[fs]\d?(?:/j2000(?:\.0)?)?|fk5|eme2000")
-_OTHER_EQUINOX = re.compile(r"\bb ?1950|1950\.0\b|equinox\W+(?!j?2000)[bj]?\d{4}|\bfk4\b|of date")
 _CENTRIC = re.compile(r"\b(?:helio|bary|geo|topo|jovi|areo|seleno|planeto)centric|\bssb\b")
 
 
@@ -71,9 +71,7 @@ def noted_plane(sheet: Sheet) -> Planes | None:
     words = re.findall("ecliptic|equatorial|icr[fs]", notes)
     named = {"ecliptic" if word == "ecliptic" else "equator" for word in words}
     clear = len(named) == 1 and not re.search(r"1950|\bnot\b", notes)
-    return (
-        conventions.plane_named(named.pop()) if clear and not _OTHER_EQUINOX.search(notes) else None
-    )
+    return conventions.plane_named(named.pop()) if clear and not other_equinox(notes) else None
 
 
 def check_notes(sheet: Sheet, plane: Planes) -> None:
@@ -91,11 +89,6 @@ def check_notes(sheet: Sheet, plane: Planes) -> None:
         )
 
 
-def other_equinox(text: str) -> str:
-    """The words, if any, by which a text names another equinox than J2000."""
-    return found[0] if (found := _OTHER_EQUINOX.search(text.lower())) else ""
-
-
 def add_origin(rows: Rows, sheet: Sheet, hints: Hints) -> bool:
     """Set the rows' attractor or centre, and say whether anything stated it."""
     if attractor := sheet.stated("attractor"):
@@ -107,9 +100,11 @@ def add_origin(rows: Rows, sheet: Sheet, hints: Hints) -> bool:
     if sheet.meta.get("site_geodetic") or not geometric:
         raise OrbitError(f"{sheet.source} does not hold geometric states about a body's centre")
     frame = re.sub("gcr[fs]", "geocentric", (sheet.stated(*_PLANE) or "").lower())
+    notes = re.sub(r"solar[- ]system barycent(?:er|re)", "ssb", sheet.notes.lower())
+    notes = re.sub(r"earth[- ]cent(?:e?red)|geocent(?:er|re)\b", "geocentric", notes)
     named = {
         word.replace("ssb", "barycentric")
-        for word in _CENTRIC.findall(frame) or _CENTRIC.findall(sheet.notes.lower())
+        for word in _CENTRIC.findall(frame) or _CENTRIC.findall(notes)
     }
     # In a FITS header or a title, the origin is more often an institution.
     origin = re.match("sun|s(olar|sb)|bary|earth", str(sheet.meta.get("origin", "sun")).lower())

@@ -16,7 +16,7 @@ from orbitivp.io.files.delimited import Delimited, read_delimited
 from orbitivp.io.files.opening import Input, open_input, report_bad_rows
 from orbitivp.io.formats.detection import text_format
 from orbitivp.io.formats.jpl import horizons
-from orbitivp.io.tables.settings import other_equinox
+from orbitivp.io.remarks import other_equinox
 from orbitivp.io.tables.writing import write_table
 
 #: The pairs of angles, the most direct first.

@@ -7,6 +7,7 @@ import numpy as np
 
 from orbitivp.errors import warn
 from orbitivp.io import cells
+from orbitivp.io.remarks import other_system
 from orbitivp.io.tables.columns import Sheet, squeezed, texts_of
 from orbitivp.io.tables.settings import SETTINGS
 
@@ -22,6 +23,7 @@ _BEARING = re.compile(f"{_FORCE}|{_COVARIANCE}|{_SETTING}")
 _ERROR = re.compile(r"\b(?:sig|sigma|unc|err|error|std|rms)\b")
 _READ = {*map(squeezed, SETTINGS), "covarianceterms", "covarianceof"}
 _MOST_LISTED = 8
+_SAMPLED, _LONGEST = 100, 40  # rows of a column, and characters of a cell that may name a frame
 
 
 def warn_of_unused(sheet: Sheet, used: Collection[int], has_epoch: bool) -> None:
@@ -35,6 +37,11 @@ def warn_of_unused(sheet: Sheet, used: Collection[int], has_epoch: bool) -> None
 
     columns = [i for i, title in enumerate(sheet.titles) if i not in used and bears(title)]
     names = [sheet.titles[i] for i in columns if _has_values(texts_of(sheet.column(i, True)))]
+    names += [
+        f"{title} ({words})"
+        for i, title in enumerate(sheet.titles)
+        if i not in used and i not in columns and (words := _convention_in(sheet, i))
+    ]
     names += [
         key
         for key, value in sheet.meta.items()
@@ -50,6 +57,18 @@ def warn_of_unused(sheet: Sheet, used: Collection[int], has_epoch: bool) -> None
             "predictions may differ from the publisher's. Rename what should count as the manual's "
             "page on tables says, and remove what should not",
         )
+
+
+def _convention_in(sheet: Sheet, index: int) -> str:
+    """What a column with a harmless heading says of the frame or the fit, in its first rows."""
+    title = squeezed(sheet.titles[index])
+    if title in _READ:
+        return ""
+    column = sheet.column(index, False)[:_SAMPLED]
+    texts = set(texts_of(column).tolist()) if np.ndim(column) == 1 else set()
+    if title == "twobody":  # in a query of JPL's Small-Body Database
+        return "fitted without the planets" if texts & {"T", "Y"} else ""
+    return next(filter(None, (other_system(t) for t in sorted(texts) if len(t) < _LONGEST)), "")
 
 
 def _has_values(texts: np.ndarray) -> bool:

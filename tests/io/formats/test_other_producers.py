@@ -141,6 +141,7 @@ def test_the_fine_print_of_mpc_orb(shared):
     text = json.dumps(json.loads((shared / "data/mpc/2012HN13_mpcorb_yarkovsky.json").read_text()))
     assert_same(read(f'[{{"mpc_orb": [{text}]}}, 200]'), read(text))
     flag, outgassing = '"yarkovski": true', text.replace('"yarkovski"]', '"A1"]')
+    outgassing = outgassing.replace("-0.00118", "-0.00000118")  # of a size that a comet could have
     pressed = read(text.replace('"yarkovski"]', '"srp"]').replace(flag, '"yarkovski": false'))
     assert pressed.nongrav.A1.value == pytest.approx(-0.00118542 * 2.2803e-10, 1e-4, 0)
     for source, message in [

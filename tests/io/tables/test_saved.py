@@ -136,7 +136,8 @@ def test_any_table_at_full_precision():
 def test_an_oem_is_what_the_oem_package_reads(tmp_path):
     oem = pytest.importorskip("oem")
     orbits = rich()[0, 0].propagate([2, 0, 1] * u.d)
-    orbits.write(tmp_path / "a.oem")
+    with pytest.warns(OrbitWarning, match="non-gravitational terms"):
+        orbits.write(tmp_path / "a.oem")
     expected = orbits[[1, 2, 0]].change_plane(Planes.EARTH_EQUATOR)
     message = oem.OrbitEphemerisMessage.open(tmp_path / "a.oem")
     assert [(state.frame, state.center) for state in message.states] == [("ICRF", "SUN")] * 3
@@ -158,7 +159,7 @@ def test_an_oem_holds_one_body():
     with pytest.raises(OrbitError, match="one body"):
         written(read(STATES), "oem")
     with pytest.warns(OrbitWarning, match="left out 1 invalid orbit"):
-        text = written(rich().replace(name=None, covariance=None), "oem").decode()
+        text = written(rich().replace(name=None, covariance=None, nongrav=None), "oem").decode()
     assert_same(read(text.replace("2017-01-01T", "2017-001T")), read(text))
     with pytest.raises(OrbitError, match="'TEME' is not supported"):
         read(text.replace("ICRF", "TEME"))

@@ -20,7 +20,8 @@ from orbitivp.io.formats.frames import (
 )
 from orbitivp.io.formats.text_blocks.layout import ANGLE_LABELS, Block, find_blocks
 from orbitivp.io.formats.text_blocks.tokens import FORCE, Token
-from orbitivp.io.rows import INVERSE_SQUARE, Rows, warn_unapplied, warn_unknown
+from orbitivp.io.remarks import other_system
+from orbitivp.io.rows import INVERSE_SQUARE, SOLAR_GRAVITY, Rows, warn_unapplied, warn_unknown
 from orbitivp.orbit.nongrav import SOLVABLE
 from orbitivp.solar_system.bodies import AU
 
@@ -33,6 +34,10 @@ _UNITS = {
 # Find_Orb prints a distance below a million km in km, and drops the unit when it adds an error.
 # So a number above these is in km, about the Sun and about the Earth or the Moon.
 _MOST_AU_FROM_SUN, _MOST_AU_FROM_PLANET = 1000, 1
+_OTHER_UNIT = re.compile(r"\b[ck]?m ?(?:/ ?s(?:ec)?\W{0,2}[2²]|s\W{0,2}-2)")
+_OTHER_LAW = re.compile(r"(?i:\bstyle[ -]+(?:I|1)\b)|\bCO2?\b[- ]\w+|carbon[- ](?:mon|di)oxide")
+_MOST_WORDS = 4  # of a remark below a block; more make a sentence, which may be about anything
+_TERM = re.compile(r"(?<![\w/])(?<!\d{4} )A[_(]?[123]\)?(?= *=| +[-+]?\d*\.\d)")
 _FRAME_WORDS = re.compile(r"\d{4}|^[bj]\d|ecl|equat|frame|date|centric|^mean|^true|fk\d|icr", re.I)
 _OTHER_SYSTEM = re.compile(
     r"\b(?:(?!helio)\w+centric|equatorial)(?=\s+(?:osculating\s+|orbital\s+)*(?:elements|orbit)\b)",
@@ -63,6 +68,10 @@ def read(source: Input, hints: Hints) -> Rows:
             records.append({"name": block.name})
             faults[block.first + 1] = str(error)
     _add_from_sentences(source.name, blocks, below, records, doubts)
+    for block_end in [*(block.above for block in blocks[1:]), below]:
+        doubts.unknown += _closing_remark(block_end)
+    text = "\n".join([*(f"{block.above}\n{block.text}" for block in blocks), below])
+    doubts.unknown += _TERM.findall(FORCE.sub(" ", text))  # terms whose values can't be read
     warn_unknown(source.name, doubts.unknown)
     warn_unapplied(source.name, list(dict.fromkeys(doubts.unapplied)))
     warn_assumed_law(source.name, doubts.assumed_law)
@@ -82,6 +91,11 @@ def _record(source: str, block: Block, doubts: Doubts) -> dict[str, Any]:
             f"a block with {periapsis.capitalize()!r} is not supported; elements must be about "
             "the Sun, or about the Earth or the Moon in a plane that they name"
         )
+    if not periapsis and "Find_Orb" in block.text and re.search("equator", frame, re.IGNORECASE):
+        raise OrbitError(
+            "Find_Orb prints an orbit about the Earth in the equator, and this block does not name "
+            "its centre; include the line that starts with 'Perihelion' or 'Perigee'"
+        )
     for token in block.dates:
         key = "epoch" if token.label == "epoch" else "periapsis_time"
         record.setdefault(key, _date(key, token))
@@ -94,7 +108,8 @@ def _record(source: str, block: Block, doubts: Doubts) -> dict[str, Any]:
         if key in ANGLE_LABELS.values() and abs(value) > 360:
             raise OrbitError(f"{key} is {value:g}, which is more than 360 degrees")
         most = _MOST_AU_FROM_PLANET if centre != SUN else _MOST_AU_FROM_SUN
-        bare_km = key == "q" and periapsis and not token.unit and value > most
+        bare_km = key in ("q", "a") and periapsis and not token.unit and abs(value) > most
+        bare_km = bare_km and (key == "q" or centre != SUN)  # a comet's a may be 1e4 au
         record.setdefault(key, value / AU if token.unit == "km" or bare_km else value)
     if "K" in record:
         record["K2" if "M2" in record else "K1"] = record.pop("K")
@@ -135,6 +150,13 @@ def _frame(block: Block, doubts: Doubts) -> str:
     return max(named, key=len, default="")
 
 
+def _closing_remark(following: str) -> list[str]:
+    """The line right below a block, if it says that the elements are in another system."""
+    line = following.lstrip("\n").partition("\n")[0].strip()
+    about_elements = len(line.split()) <= _MOST_WORDS or re.search(r"(?i)\belements\b", line)
+    return [line] if about_elements and other_system(line) else []
+
+
 def _date(key: str, token: Token) -> Any:
     """A Julian date in TT."""
     text = re.sub(r"(?<=[a-z]{3})\.?(?=\d)", " ", token.value.lower().replace("jdt", "jd"))
@@ -156,7 +178,7 @@ def _forces(text: str, name: str, doubts: Doubts) -> dict[str, float]:
     terms: dict[str, float] = {}
     law: dict[str, float] = INVERSE_SQUARE if re.search(r"1/r(?:\^|\*\*)?2", text, re.I) else {}
     states_unit = bool(re.search(r"au/d", text, re.IGNORECASE))
-    scaled = re.search(r"units?\s+of\s+(?:1e|10\W{0,3}?)(-\d+)", text, re.IGNORECASE)
+    scaled = re.search(r"(?:units?\s+of\s+|[(\[])(?:1e|10\W{0,3}?)(-\d+)", text, re.IGNORECASE)
     for found in FORCE.finditer(text):
         token = Token.of(found)
         key, value = token.label.upper(), float(token.value)
@@ -168,6 +190,12 @@ def _forces(text: str, name: str, doubts: Doubts) -> dict[str, float]:
             terms.setdefault(key, value)
         else:
             terms.setdefault(key, value * (10.0 ** int(scaled[1]) if scaled else MPC_UNIT))
+    if giant := [key for key in ("A1", "A2", "A3") if abs(terms.get(key, 0)) > SOLAR_GRAVITY]:
+        raise OrbitError(f"{giant[0]} is too large to be in au/d2; write it as 1.2e-9 au/d2")
+    if terms and (other := _OTHER_UNIT.search(text)):
+        raise OrbitError(f"force terms in {other[0]} are not supported; write them in au/d2")
+    if terms and not law:
+        doubts.unknown += _OTHER_LAW.findall(text)
     # Only Find_Orb prints a unit, and it marks the inverse square. The MPC's units imply water ice.
     exponents = any("e" in Token.of(found).value for found in FORCE.finditer(text))
     if terms and not law and exponents and not states_unit and not is_comet(name):
@@ -186,7 +214,10 @@ def _add_from_sentences(
     forced = [not set(SOLVABLE).isdisjoint(record) for record in records]
     one_body = len({block.name for block in blocks}) == 1
     if stated and one_body and not any(forced) and len(set(labels)) == len(labels):
-        terms = _forces(sentences[stated[0].start() : stated[-1].end()], blocks[0].name, doubts)
+        # The law and the unit may stand anywhere in the terms' paragraph.
+        start = sentences.rfind("\n\n", 0, stated[0].start()) + 1
+        stop = sentences.find("\n\n", stated[-1].end())
+        terms = _forces(sentences[start : stop if stop > 0 else None], blocks[0].name, doubts)
         for record in records:
             record |= terms
     else:

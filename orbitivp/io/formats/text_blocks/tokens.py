@@ -11,7 +11,8 @@ _ERROR = rf"(?:\s*{_PLUS_MINUS}\s*{_NUMBER})?"
 _VALUE = (
     rf"(?:\(\s*(?P<mantissa>{_NUMBER}){_ERROR}\s*\)|(?P<number>{_NUMBER}){_ERROR})"
     r"(?:(?:e|\s*[x\u00d7*]\s*10(?:\^|\*\*)?\(?)(?P<power>[-+]?\d+)\)?)?"
-    r"(?: *(?P<unit>km|au/d(?:ay)?(?:\^|\*\*)?[2²]|au|deg(?:rees|\.)?|°|years?|yr|days?|m\^2/kg))?"
+    r"(?: *(?P<unit>km|au/d(?:ay)?(?:\^|\*\*)?[2²]|au|deg(?:rees|\.)?|°|years?|yr|days?|m\^2/kg"
+    r"|rad(?:ians?)?))?"
     r"(?![a-z\d]|[.,]\d)"
 )
 _ELEMENT = re.compile(
