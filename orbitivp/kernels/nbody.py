@@ -31,7 +31,14 @@ from orbitivp.kernels.model import (
 )
 from orbitivp.kernels.node_tables import SLOTS, WINDOW, table_for
 from orbitivp.kernels.step import attempt, vary
-from orbitivp.kernels.step_control import SHORTEST, after_failure, after_success, first_length
+from orbitivp.kernels.step_control import (
+    MOST_TINY_STEPS,
+    SHORTEST,
+    TINY,
+    after_failure,
+    after_success,
+    first_length,
+)
 from orbitivp.kernels.threads import spread_stoppable, thread_count
 
 _USUAL_EVENTS = 256  # for each body; a group that has more is propagated a second time
@@ -158,6 +165,7 @@ def _advance(
         work.law[i] = job.laws[min(body, len(job.laws) - 1), i]
 
     _copy(work.paused[own], y)
+    tiny_steps = 0
     while 0 <= k < len(times) and halt[0] == 0:
         if direction * day >= horizon:
             _copy(y, work.paused[own])
@@ -167,7 +175,8 @@ def _advance(
         end = min(max(end, model.first), model.last)
         h = (end - day) - part
         span = (day, part, h)
-        if length < SHORTEST or direction * h <= 0.0:
+        tiny_steps += length < TINY
+        if length < SHORTEST or tiny_steps > MOST_TINY_STEPS or direction * h <= 0.0:
             return log(work, events, count, STALL, 0, span, 0.0)
         slot = table_for(model, work, day, part, h, length)
         error, closeness, r, v = attempt(model, work, slot, day, h)

@@ -15,6 +15,9 @@ from orbitivp.kernels.lanes import Vectors
 
 ROUNDING = 2.2e-16
 LONGEST, SHORTEST = 1024.0, 2.0**-30
+# A force that keeps reversing can hold the steps just above the shortest. A body is given up after
+# this many steps shorter than five seconds in one window of time; a real pass needs a few dozen.
+TINY, MOST_TINY_STEPS = 2.0**-14, 20_000
 
 # The sum over the nodes integrates Mercury's quick terms almost exactly in steps up to this
 # length, although the polynomial does not follow them. In longer steps they cause their full error.

@@ -9,6 +9,7 @@ import erfa
 import numpy as np
 
 from orbitivp.arrays import Array
+from orbitivp.errors import issue_merged
 from orbitivp.kernels import nbody
 from orbitivp.kernels.model import EVENT_SIZE, Job, Model
 from orbitivp.propagation import executors
@@ -67,12 +68,14 @@ def _share_out(executor: Any, work: Callable[..., tuple[Array, Array]], job: Job
         return partial(work, own, shape)
 
     pieces = executors.pieces(len(job.out), math.prod(job.out.shape[1:3]))
-    logs = []
-    for piece, ((out, log), _) in zip(
+    logs, notices = [], []
+    for piece, ((out, log), told) in zip(
         pieces, executors.results(executor, map(task, pieces)), strict=True
     ):
         job.out[piece] = out
         logs.append(log + piece.start * (np.arange(EVENT_SIZE) == 0))
+        notices += [notice.shifted(piece.start) for notice in told]
+    issue_merged(notices)
     return np.concatenate(logs)
 
 

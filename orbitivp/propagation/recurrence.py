@@ -55,9 +55,27 @@ class Recurrence(Method):
     perturbers : str or sequence of str
         Further attracting bodies, at JPL's positions: the Sun, the planets, the Moon, Pluto and
         the 16 most massive asteroids. They attract the attractor too.
+
+    Raises
+    ------
+    OrbitError
+        If the step is not one positive span of time, or a perturber is unknown.
+
+    References
+    ----------
+    Agarwal and Safonova (2022), equations 3 to 5.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from orbitivp import Recurrence
+    >>> Recurrence(1 * u.min, perturbers="jupiter")
+    Recurrence(step=60 s, perturbers=('jupiter',))
     """
 
-    def __init__(self, step: Any = 750 * u.s, perturbers: str | Sequence[str] = ()) -> None:
+    def __init__(
+        self, step: u.Quantity | TimeDelta = 750 * u.s, perturbers: str | Sequence[str] = ()
+    ) -> None:
         seconds = plain(step.to(u.s) if isinstance(step, TimeDelta) else step, u.s, "step")
         if seconds.ndim or not seconds > 0:
             raise OrbitError(f"step must be one positive span of time; got {step}")
