@@ -177,6 +177,7 @@ def test_the_belt_is_integrated_once_and_the_index_spares_most_pairs(monkeypatch
     assert len(repeated) < 0.02 * len(found)
 
 
+@pytest.mark.compiled
 def test_the_planets_keep_to_the_bounds_of_the_proof():
     days = np.linspace(2290000, 2688000, 300)[:, None] + 0.25 * np.arange(-2, 3)
     instant, planets = Instant(days, 0 * days), load_ephemeris(None, True)
