@@ -5,6 +5,8 @@ smaller. It computes no sky positions, which makes it faster. The errors
 are measured from its DOP853 at the tightest tolerance.
 """
 
+from functools import partial
+
 import astropy.units as u
 import numpy as np
 from astropy.time import Time
@@ -14,7 +16,7 @@ from sbpy.dynamics import SolarGravityAndRadiationPressure, State, SynGenerator
 from orbitivp import Kepler, Orbit, Sun
 
 TIME = Time("2020-07-20", scale="tdb")
-BETAS, AGES = np.geomspace(1e-3, 1, 10), np.linspace(1, 100, 50) * u.d
+BETAS, AGES = np.geomspace(1e-3, 1, 10), np.linspace(1, 100, 20) * u.d
 GOOD_ENOUGH = 1.0  # km
 
 
@@ -45,10 +47,10 @@ def main():
     print(f"orbitivp, the Sun alone: {ours * 1e3:.1f} ms, error {our_error:.2g} km")
     print(f"orbitivp, all forces:    {planets * 1e3:.1f} ms")
     fastest = np.inf
-    for method in ("LSODA", "DOP853"):
-        for rtol in 10.0 ** np.arange(-7, -14, -1):
-            if (off := error(sbpy_tail(comet, method, rtol))) <= max(our_error, GOOD_ENOUGH):
-                seconds, _ = best_of(lambda m=method, r=rtol: sbpy_tail(comet, m, r), 2)
+    for method, loosest in (("LSODA", -9), ("DOP853", -7)):
+        for rtol in 10.0 ** np.arange(loosest, -14, -1):
+            seconds, theirs = best_of(partial(sbpy_tail, comet, method, rtol), 1)
+            if (off := error(theirs)) <= max(our_error, GOOD_ENOUGH):
                 print(f"sbpy, {method} at {rtol:.0e}: {seconds * 1e3:.0f} ms, error {off:.2g} km")
                 fastest = min(fastest, seconds)
                 break

@@ -42,7 +42,7 @@ def time_of(days: Array, scale: str) -> Time:
 
 def span_of(start: Time, stop: Time | None) -> tuple[float, float]:
     """Two single times as numbers in the scale of `start`, the earlier one first."""
-    ends = []
+    ends: list[Any] = []
     for name, time in (("start", start), ("stop", start if stop is None else stop)):
         instant = to_instant(time, name)
         if instant.shape:

@@ -107,13 +107,14 @@ def _mark(panels: list["Axes"], found: "QTable", x: Array, of_all: bool) -> None
             color=style.VERMILION,
             linewidth=0.8,
             linestyle=(0, (3, 2)),
-            label=label if panel is panels[-1] else None,
+            label=label if panel is panels[-1] else "",
             gid="approaches",
         )
     km = rows.values(found, "distance", "km")
     masses = np.array([gm_of(_PLANETS[str(body)]) for body in found["body"]])
     impulse = masses / (km * rows.values(found, "speed", "km/s"))
-    room, labelled = _LABEL_ROOM * np.ptp(panels[0].get_xlim()), []
+    room = _LABEL_ROOM * np.ptp(panels[0].get_xlim())
+    labelled: list[int] = []
     for row in np.argsort(-impulse):
         if len(labelled) < _MOST_LABELS and all(abs(x[row] - x[k]) > room for k in labelled):
             labelled.append(row)

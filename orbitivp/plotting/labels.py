@@ -38,7 +38,9 @@ class Labels:
             if line.get_linestyle() != "None"
         ]
         samples += [
-            self.in_points(line.get_xydata()) for line in ax.lines if line.get_gid() == "marks"
+            self.in_points(np.asarray(line.get_xydata()))
+            for line in ax.lines
+            if line.get_gid() == "marks"
         ]
         points = np.concatenate([np.empty((0, 2)), *samples])
         self._stars = np.empty((0, 3))  # x, y and radius

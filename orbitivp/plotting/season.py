@@ -148,7 +148,7 @@ class _NightSky:
             (moonlit, style.YELLOW, 0.5),
         ):
             if (height > 0).any():
-                look = {
+                look: dict[str, Any] = {
                     "colors": [color],
                     "alpha": alpha,
                     "zorder": 3 if color == style.YELLOW else 1,

@@ -85,11 +85,11 @@ def legend_below(ax: "Axes", stars: Sequence[Any] = (), also: Sequence["Axes"] =
     if stars:
         texts = [star.get_label() for star in stars]
         texts[-1] += "  (Hipparcos magnitudes)"
-        tight = {"ncols": len(stars), "handletextpad": 0.1, "columnspacing": 0.8}
+        tight: dict[str, Any] = {"ncols": len(stars), "handletextpad": 0.1, "columnspacing": 0.8}
         key = Legend(ax, stars, texts, **tight, **below(_UNDER_THE_LABEL))
         ax.add_artist(key).set_clip_on(False)
     has_key = any(isinstance(artist, Legend) for artist in ax.artists)
-    entries = {}
+    entries: dict[str, Any] = {}
     for each in (*also, ax):
         handles, texts = each.get_legend_handles_labels()
         entries.update(zip(texts, handles, strict=True))

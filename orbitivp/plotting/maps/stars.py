@@ -94,7 +94,7 @@ def draw_stars(
     look: dict[str, Any] = {"linestyle": "none", "marker": "o", "color": style.INK, "mew": 0}
     key = [Line2D([], [], markersize=diameter(k), label=str(k), **look) for k in steps]
     named = [k for k in range(count) if number[k] in NAMES][:_MOST_NAMED]
-    named += [k for k in range(min(count, _LEAST_NAMED - len(named))) if k not in named]
+    named += [k for k in range(min(int(count), _LEAST_NAMED - len(named))) if k not in named]
     texts = [NAMES.get(number[k], f"HIP {number[k]}") for k in named]
     return key, [
         Label(text, pixels[k], color="#555555") for text, k in zip(texts, named, strict=True)
