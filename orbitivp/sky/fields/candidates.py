@@ -87,7 +87,7 @@ def _closer(
     """Search with the next step where the bodies `which` are `pending` in a coarse grid."""
     if not pending.any():
         return []
-    rows = np.flatnonzero((coarse.group >= 0) & pending.any(axis=1)[coarse.group])
+    rows = np.flatnonzero((coarse.group >= 0) & np.take(pending.any(axis=1), coarse.group))
     grid = grid_of(survey.cones, rows, steps[0], method, orbit)
     parents = np.empty(len(grid.spatial.groups), np.int64)
     parents[grid.group[rows]] = coarse.group[rows]
