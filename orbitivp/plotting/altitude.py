@@ -7,7 +7,7 @@ import erfa
 import numpy as np
 
 from orbitivp.arrays import Array
-from orbitivp.errors import OrbitError, warn
+from orbitivp.errors import warn
 from orbitivp.plotting import dates, rows, style
 from orbitivp.propagation.nbody import NBody
 from orbitivp.sky import angles
@@ -54,7 +54,7 @@ def plot_altitude(
     Raises
     ------
     OrbitError
-        If the ephemeris is not for a site on the ground, or has no rows.
+        If the ephemeris is not for a site on the ground.
 
     Examples
     --------
@@ -71,7 +71,8 @@ def plot_altitude(
         "plot_altitude needs an ephemeris with time, alt, sun_alt, for an observer on the ground",
     )
     if not len(table):
-        raise OrbitError("the table has no rows, so there is nothing to draw")
+        warn("not-plotted", "the table has no rows, so the picture is empty")
+        return style.axes(ax, f"time ({table['time'].scale.upper()})", "altitude (deg)")
     days, scale = dates.days_of(table["time"]), table["time"].scale
     zone, zone_name = dates.zone_for(scale, timezone)
     bodies, site = rows.series_of(table, days), rows.site_of(table)

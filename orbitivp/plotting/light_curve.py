@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NEAR_THE_SUN = 30.0  # degrees of elongation, within which a body is hard to observe
+# Beyond this phase angle in degrees an asteroid's law falls without limit, so such rows get only
+# this many magnitudes of room.
+_LARGEST_PHASE, _ROOM = 120.0, 2.0
 _FEW_ROWS = 15  # so few are drawn as dots too
 
 
@@ -86,6 +89,10 @@ def plot_light_curve(table: "QTable", ax: "Axes | None" = None) -> "Axes":
             )
     ax.margins(y=0.1)
     ax.yaxis.set_inverted(True)
+    if "phase_angle" in table.colnames:
+        usual = mag[(rows.values(table, "phase_angle") < _LARGEST_PHASE) & np.isfinite(mag)]
+        if usual.size and np.nanmax(mag) > usual.max() + _ROOM:
+            ax.set_ylim(usual.max() + _ROOM, np.nanmin(mag) - _ROOM / 2)
     dates.date_axis(ax, days.min(), days.max())
     rows.title(ax, table, bodies)
     style.legend_below(ax)

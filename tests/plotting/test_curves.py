@@ -67,6 +67,9 @@ def test_coarse_and_lost_rows_are_announced():
     table["ra"][1] += 90 * u.deg
     with pytest.warns(OrbitWarning, match="shorter step"):
         plot_altitude(table)
+    with pytest.warns(OrbitWarning, match="no rows"):
+        plot_altitude(table[:0])
+    assert not plot_track(table[:0]).lines
     for name in ("ra", "dec", "alt"):
         table[name][1:] = np.nan
     for plot in (plot_altitude, plot_track):
@@ -111,6 +114,8 @@ def test_a_light_curve(ax):
     best = table[table["mag"].argmin()]
     assert texts(ax) == [f"{best['mag'].value:.1f} on {best['time'].iso[:10]}"]
     assert len(texts(plot_light_curve(table[:1]))) == 1
+    table["phase_angle"][0], table["mag"][0] = 175 * u.deg, 50 * u.mag
+    assert plot_light_curve(table).get_ylim()[0] < 25
     with pytest.raises(OrbitError, match="with magnitudes"):
         plot_light_curve(asteroid().ephemeris(EPOCH, method=Kepler()))
 
