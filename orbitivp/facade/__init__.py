@@ -42,6 +42,14 @@ class Orbit(
     and indexes and broadcasts like a `~astropy.coordinates.SkyCoord`; `numpy.concatenate` and
     `numpy.stack` join several. Every dimensional argument must have units, and every date must be
     a `~astropy.time.Time`.
+
+    Examples
+    --------
+    >>> import astropy.units as u
+    >>> from orbitivp import Orbit, Sun
+    >>> orbits = Orbit.from_vectors(Sun, [1, 0, 0] * u.au, [[0, 30, 0], [0, 35, 0]] * u.km / u.s)
+    >>> print(orbits.shape, orbits[1].ecc.round(3))
+    (2,) 0.381
     """
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:

@@ -7,7 +7,9 @@ GM = 6.67e-11 * 1.989e30
 STEP = 750.0
 
 #: Section 4.1: the two positions as (distance, latitude, longitude), with the angles in degrees.
-PLACES = np.array([(3.1757723e11, 3.0119287, 140.9443874), (3.1751296e11, 3.0114493, 140.9523988)])
+POSITIONS = np.array(
+    [(3.1757723e11, 3.0119287, 140.9443874), (3.1751296e11, 3.0114493, 140.9523988)]
+)
 INTERVAL = 1237.0
 #: The second heliocentric position. The first, and the velocity, are those of `examples.ison`.
 R2 = np.array([-9.8234310e10, 2.2247802e11, 1.6679921e10])

@@ -108,7 +108,7 @@ def observed_orbit() -> Orbit:
 
     with offline():
         epochs = examples.ison().epoch + [0, printed.INTERVAL] * u.s
-    distance, lat, lon = printed.PLACES.T
+    distance, lat, lon = printed.POSITIONS.T
     frame = GeocentricTrueEcliptic(equinox=epochs, obstime=epochs)
     positions = SkyCoord(lon * u.deg, lat * u.deg, distance * u.m, frame=frame)
     return Orbit.from_observed(positions, epochs, kind="apparent", method=Kepler())

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import erfa
 import numpy as np
 from astropy.time import Time
-from matplotlib import dates
 
 from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
@@ -24,6 +23,8 @@ _STEPS_IN_MONTHS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 12000)
 
 def _origin() -> float:
     """The Julian date of matplotlib's day zero, which a user can change."""
+    from matplotlib import dates
+
     return erfa.DJM0 - dates.date2num(np.datetime64("1858-11-17"))
 
 
@@ -60,6 +61,8 @@ def evenly_spaced(start: Time, stop: Time, count: int) -> Time:
 
 def round_dates(first: float, last: float, most: int) -> Array:
     """As many round times between two dates as there can be, but no more than `most`."""
+    from matplotlib import dates
+
     first, last = first - SECOND / 2, last + SECOND / 2
     for step in np.divide(_STEPS_IN_MINUTES, 1440):
         if (last - first) / step < most:
@@ -111,6 +114,8 @@ def zone_for(scale: str, zone: tzinfo | str | None) -> tuple[tzinfo, str]:
 
 def date_axis(ax: "Axes", first: float, last: float, zone: tzinfo = timezone.utc) -> None:
     """Let the horizontal axis show these dates, or a day about them if they are the same."""
+    from matplotlib import dates
+
     if first < dates.date2num(np.datetime64("0002")) or last > dates.date2num(
         np.datetime64("9999")
     ):

@@ -4,7 +4,6 @@ from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.dates import date2num, num2date
 
 from orbitivp.arrays import Array
 from orbitivp.errors import OrbitError
@@ -61,6 +60,8 @@ def plot_visibility(
     >>> plot_visibility(table).get_ylabel()
     'observable (hours)'
     """
+    from matplotlib.dates import date2num
+
     message = "plot_visibility needs the table of Orbit.visibility"
     rows.require_columns(table, ("night", "observable"), message)
     if not len(table):
@@ -108,6 +109,8 @@ def _midnights(site: Observer, evenings: Array) -> Array:
 
 def _clock_offsets(site: Observer, evenings: Array, zone: tzinfo) -> Array:
     """What the clocks show at each local mean midnight, in hours near zero or twelve."""
+    from matplotlib.dates import num2date
+
     midnights = _midnights(site, evenings)
     ahead = [each.utcoffset().total_seconds() / 3600 for each in num2date(midnights, zone)]
     return np.unwrap((midnights * 24 + ahead) % 24, period=24)

@@ -54,7 +54,8 @@ def fate(events: Events, row: int) -> str:
             "a planet, leave that out of NBody's planets)"
         )
     name = BODIES[events.other[row]].name
-    return f"hits {'the ' * (name in ('Sun', 'Earth', 'Moon'))}{name} on {when}"
+    article = "the " if name in ("Sun", "Earth", "Moon") else ""
+    return f"hits {article}{name} on {when}"
 
 
 def losses_in(events: Events) -> list[tuple[int, str]]:

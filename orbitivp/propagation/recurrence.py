@@ -169,7 +169,7 @@ class Recurrence(Method):
         cost = steps * (1 + _STEPS_PER_PERTURBER * perturbers)
         if cost > _MOST_STEPS or cost * max(bodies, WIDTH) > _MOST_WORK:
             raise OrbitError(
-                f"{self!r} would take {steps:.2g} steps{f' for {bodies:,} bodies' * (bodies > 1)}, "
+                f"{self!r} would take {steps:.2g} steps{f' for {bodies:,} bodies' if bodies > 1 else ''}, "
                 "which is too many; use a longer step, or Kepler() or NBody()"
             )
 

@@ -19,7 +19,7 @@ _TITLES = {
     "and r2.",
     ("Figure 2", 1): "Figure 2, Method 1: the distance r and the speed v.",
     ("Figure 2", 2): "Figure 2, Method 2: the distance r and the speed v.",
-    ("Section 4.1", 0): "Section 4.1. The two places are apparent, and in the ecliptic of date; "
+    ("Section 4.1", 0): "Section 4.1. The two positions are apparent, in the ecliptic of date; "
     "the authors take them as geometric, in that of J2000.",
     ("Section 5.1", 0): "Section 5.1: what was observed. The correct values are the Minor Planet "
     "Center's.",

@@ -67,7 +67,7 @@ def from_observed(
     fair = 3.0 if sigma is not None else _POOR_FIT * norm(vectors).mean(axis=-1)
     state, rms, covariance = best_path(arc, conic, method, fair)
     if not np.isfinite(rms).all():
-        whose = f" for {np.isinf(rms).sum()} of the {rms.size} bodies" * (rms.size > 1)
+        whose = f" for {np.isinf(rms).sum()} of the {rms.size} bodies" if rms.size > 1 else ""
         raise OrbitError(
             f"no path by {method!r} was found through these positions{whose}. Use ones nearer in "
             "time, or method=Kepler() for the conic."

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from matplotlib.patheffects import withStroke
 
 from orbitivp.arrays import Array
 from orbitivp.errors import warn
@@ -158,6 +157,8 @@ def _ellipses(view: Projection, table: "QTable", sky: Array) -> None:
 
 
 def _tails(view: Projection, sky: Array, position_angle: Array) -> None:
+    from matplotlib.patheffects import withStroke
+
     if not len(sky):
         return
     start, way = view.pixels(sky), view.heading(sky, position_angle)

@@ -151,7 +151,7 @@ def test_an_oem_is_what_the_oem_package_reads(tmp_path):
     back = Orbit.read(tmp_path / "a.oem")
     assert km_apart(back, expected).max() < 1e-7
     np.testing.assert_allclose(back.covariance, expected.covariance[:, :6, :6], 1e-14)
-    orbits[0].write(tmp_path / "one.oem")
+    orbits[0].replace(covariance=None, nongrav=None).write(tmp_path / "one.oem")
     assert len(oem.OrbitEphemerisMessage.open(tmp_path / "one.oem").states) == 1
 
 
