@@ -40,7 +40,7 @@ def holman(checkout):
     first, last = (found.orbit.propagate(end, NBody()) for end in (time.min(), time.max()))
     states, days = peer_assist.start(first)
     end = peer_assist.to_days(last.epoch)
-    theirs, position = best_of(lambda: peer_assist.fly(states, days[0], end, asteroids=True), 3)
+    theirs, position = best_of(lambda: peer_assist.propagate(states, days[0], end), 3)
     gap = np.linalg.norm(position[0] - last.change_plane(Planes.EARTH_EQUATOR).r.to_value(u.km))
     print(
         f"Holman, {len(time)} rows: {ours:.2f} s, which is {ours / theirs:.1f} times ASSIST's "

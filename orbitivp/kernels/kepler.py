@@ -8,7 +8,7 @@ from orbitivp.kernels.jit import inline, kernel
 from orbitivp.kernels.lanes import WIDTH, dot, largest, load, splat, sqrt, store, total, where
 from orbitivp.kernels.threads import spread
 
-_CHUNK = 16384
+_CHUNK = 8192
 _MANY_TURNS = 100
 
 

@@ -23,7 +23,7 @@ def spread(work: Callable[[int, int], object], size: int, chunk: int) -> None:
     if size <= chunk:
         work(0, size)
     else:
-        spread_stoppable(lambda start, stop, halt: work(start, stop), size, chunk)
+        _share(lambda start, stop, halt: work(start, stop), size, chunk, caller_works=True)
 
 
 def spread_stoppable(work: Callable[[int, int, Array], object], size: int, chunk: int) -> None:
@@ -32,6 +32,12 @@ def spread_stoppable(work: Callable[[int, int, Array], object], size: int, chunk
     ``work(start, stop, halt)`` must return soon after ``halt[0]`` turns non-zero. The calling
     thread only waits, so Ctrl-C reaches it at once.
     """
+    _share(work, size, chunk, caller_works=False)
+
+
+def _share(
+    work: Callable[[int, int, Array], object], size: int, chunk: int, *, caller_works: bool
+) -> None:
     starts = iter(range(0, size, chunk))
     lock = threading.Lock()
     halt = np.zeros(1, np.int64)
@@ -49,11 +55,13 @@ def spread_stoppable(work: Callable[[int, int, Array], object], size: int, chunk
             failures.append(error)
             halt[0] = 1
 
-    count = min(thread_count(), -(-size // chunk))
+    count = min(thread_count(), -(-size // chunk)) - (1 if caller_works else 0)
     threads = [threading.Thread(target=serve, daemon=True) for _ in range(count)]
     try:
         for thread in threads:
             thread.start()
+        if caller_works:
+            serve()
         for thread in threads:
             while thread.is_alive():
                 thread.join(0.2)  # a join without a timeout is deaf to Ctrl-C on Windows

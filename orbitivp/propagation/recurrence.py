@@ -168,8 +168,9 @@ class Recurrence(Method):
         steps = float(spans.max(initial=0.0)) / self._seconds
         cost = steps * (1 + _STEPS_PER_PERTURBER * perturbers)
         if cost > _MOST_STEPS or cost * max(bodies, WIDTH) > _MOST_WORK:
+            whose = f" for {bodies:,} bodies" if bodies > 1 else ""
             raise OrbitError(
-                f"{self!r} would take {steps:.2g} steps{f' for {bodies:,} bodies' if bodies > 1 else ''}, "
+                f"{self!r} would take {steps:.2g} steps{whose}, "
                 "which is too many; use a longer step, or Kepler() or NBody()"
             )
 
