@@ -14,11 +14,10 @@ from pathlib import Path
 
 import astropy.units as u
 import numpy as np
-import peer_assist
 from astropy.table import QTable
 from common import best_of
 
-from orbitivp import NBody, Planes, fit, read_observations
+from orbitivp import fit, read_observations
 
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))
@@ -36,16 +35,7 @@ print(min(timeit.repeat(lambda: fit(read_observations(sys.argv[1])), number=1, r
 
 def holman(checkout):
     ours, found = best_of(lambda: fit(read_observations(HOLMAN)), 3)
-    time = found.residuals["time"]
-    first, last = (found.orbit.propagate(end, NBody()) for end in (time.min(), time.max()))
-    states, days = peer_assist.start(first)
-    end = peer_assist.to_days(last.epoch)
-    theirs, position = best_of(lambda: peer_assist.propagate(states, days[0], end), 3)
-    gap = np.linalg.norm(position[0] - last.change_plane(Planes.EARTH_EQUATOR).r.to_value(u.km))
-    print(
-        f"Holman, {len(time)} rows: {ours:.2f} s, which is {ours / theirs:.1f} times ASSIST's "
-        f"propagation. RMS {found.rms:.2f}; ASSIST ends {gap:.3f} km from us"
-    )
+    print(f"Holman, {len(found.residuals)} rows: {ours:.2f} s, RMS {found.rms:.2f}")
     if checkout:
         folder = str(Path(checkout).resolve())
         command, variables = [sys.executable, "-c", TIMER, HOLMAN], {"PYTHONPATH": folder}
