@@ -1,8 +1,8 @@
 """The time that a fit takes, with no options and with the reading of its file.
 
-It times 3666 Holman, against ASSIST's propagation over the same arc, then comets, then more and
-more simulated observations. Usage: fitting.py [CHECKOUT], where CHECKOUT is a folder with another
-version of the package, to compare Holman's time with.
+It times 3666 Holman, then comets, then more and more simulated observations. Usage: fitting.py
+[CHECKOUT], where CHECKOUT is a folder with another version of the package, to compare Holman's time
+with.
 """
 
 import os
