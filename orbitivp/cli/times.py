@@ -82,8 +82,8 @@ def given(args: Namespace) -> bool:
 def read(args: Namespace, orbit: "Orbit", *, own_epochs: bool = False) -> "Time | Quantity":
     """The times asked for, in one dimension.
 
-    With `own_epochs`, spans from epochs that differ come back as a Quantity, and are otherwise
-    refused.
+    With `own_epochs`, spans come back as a Quantity, which `Orbit.propagate` counts from each
+    body's epoch. Without it, spans from epochs that differ are refused.
     """
     import astropy.units as u
 
@@ -95,7 +95,7 @@ def read(args: Namespace, orbit: "Orbit", *, own_epochs: bool = False) -> "Time 
         raise UsageError("say when: give --at, or --stop with --start and --step if you like")
     flag, texts = ("--at", _rejoined(args.at)) if args.at else ("--start", [args.start or "0d"])
     asked = [*texts, args.stop] if args.stop else texts
-    if own_epochs and _epochs_differ(orbit) and all(map(is_span, asked)):
+    if own_epochs and all(map(is_span, asked)) and (_epochs_differ(orbit) or not args.scale):
         spans = u.Quantity([quantity(text, "d", flag) for text in texts])
         if not args.stop:
             return spans
@@ -249,16 +249,26 @@ def _steps(seconds: float, step: str | None) -> Any:
 
 
 def _seconds_between(start: "Time", stop: "Time") -> float:
-    from orbitivp.solar_system.timescales import to_instant
+    """The span that `_after` needs to get from one time to the other."""
+    from orbitivp.solar_system.timescales import offline
 
-    return float(to_instant(stop).seconds_since(to_instant(start)))
+    with offline():
+        return float((stop - start).sec)
 
 
 def _after(time: "Time", seconds: Any) -> "Time":
-    """So many TDB seconds later, as `Orbit.propagate` counts them."""
-    from orbitivp.solar_system.timescales import to_instant, to_time
+    """So much later, as astropy and `Orbit.propagate` count it."""
+    import astropy.units as u
+    import erfa
+    from astropy.time import Time
 
-    return to_time(to_instant(time).after(seconds), time.scale)
+    from orbitivp.solar_system.timescales import offline
+
+    with offline():
+        try:
+            return Time(time + seconds * u.s, format="iso")
+        except erfa.ErfaError:
+            raise UsageError("a time lies beyond the calendar; give --scale tdb") from None
 
 
 def _follows_clock(text: str, start: "Time") -> bool:

@@ -202,3 +202,15 @@ def test_elements_as_a_circular_prints_them():
 )
 def test_incomplete_elements(line, message):
     assert message in refusal(f"elements {line}")
+
+
+@pytest.mark.parametrize(
+    "times",
+    ["--at 100d 200d", "--at 100d 200d --scale utc", "--start 100d --stop 100d --step 100d"],
+)
+def test_whole_days_from_midnight_end_at_midnight(times):
+    status, out, _ = run(
+        f"propagate --r 1 0 0 au --v 0 30 0 km/s --epoch 2020-01-01 {times} --format csv"
+    )
+    epochs = [line[:23] for line in out.splitlines()[1:]]
+    assert (status, epochs) == (0, ["2020-04-10T00:00:00.000", "2020-07-19T00:00:00.000"])
